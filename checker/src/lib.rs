@@ -1,0 +1,1 @@
+//! A linearizability checker for queue histories that explains its verdicts.

@@ -1,0 +1,4 @@
+//! Measures concurrent queues on pinned cores and checks that they are correct.
+
+#[cfg(feature = "cli")]
+pub mod cli;

@@ -1,0 +1,5 @@
+//! The `fifolab` command.
+
+fn main() -> std::process::ExitCode {
+    fifolab::cli::main()
+}

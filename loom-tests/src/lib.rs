@@ -1,0 +1,1 @@
+//! The queues' real source under loom, judged by the checker.

@@ -1,0 +1,1 @@
+//! Executable models of the Herlihy-Wing queue: refinement, prophecy and induction.

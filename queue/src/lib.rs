@@ -1,0 +1,1 @@
+//! Linearizable concurrent queues, checked under loom.
