@@ -1,1 +1,10 @@
 //! Linearizable concurrent queues, checked under loom.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+#[allow(dead_code, unused_imports)]
+mod sync;

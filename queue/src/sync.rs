@@ -1,0 +1,66 @@
+//! The only module that knows about loom.
+//!
+//! The queues take their atomics, cells and waiting from here, so that loom checks the very source
+//! that users run.
+
+pub(crate) use core::sync::atomic::Ordering;
+
+#[cfg(loom)]
+pub(crate) use self::modelled::*;
+#[cfg(not(loom))]
+pub(crate) use self::native::*;
+
+/// Whether this is the model-checked build, in which blocks are tiny and timed pauses vanish.
+pub(crate) const MODELLED: bool = cfg!(loom);
+
+#[cfg(not(loom))]
+mod native {
+    pub(crate) use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize, fence};
+
+    /// `core::cell::UnsafeCell` behind loom's interface.
+    #[repr(transparent)]
+    pub(crate) struct UnsafeCell<T>(core::cell::UnsafeCell<T>);
+
+    impl<T> UnsafeCell<T> {
+        pub(crate) const fn new(value: T) -> Self {
+            Self(core::cell::UnsafeCell::new(value))
+        }
+
+        #[inline]
+        pub(crate) fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
+            read(self.0.get())
+        }
+
+        #[inline]
+        pub(crate) fn with_mut<R>(&self, write: impl FnOnce(*mut T) -> R) -> R {
+            write(self.0.get())
+        }
+    }
+
+    /// Lets time pass, for speed alone: nothing may depend on what other threads do meanwhile.
+    #[inline]
+    pub(crate) fn pause(spins: u32) {
+        for _ in 0..spins {
+            core::hint::spin_loop();
+        }
+    }
+
+    /// Gives way in a loop that cannot end until another thread has run.
+    #[inline]
+    pub(crate) fn yield_now() {
+        #[cfg(feature = "std")]
+        std::thread::yield_now();
+        #[cfg(not(feature = "std"))]
+        pause(64);
+    }
+}
+
+#[cfg(loom)]
+mod modelled {
+    pub(crate) use loom::cell::UnsafeCell;
+    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize, fence};
+    pub(crate) use loom::thread::yield_now;
+
+    /// loom already tries every delay.
+    pub(crate) fn pause(_spins: u32) {}
+}
