@@ -1,1 +1,5 @@
 //! A linearizability checker for queue histories that explains its verdicts.
+
+mod printable;
+
+pub use printable::printable;
