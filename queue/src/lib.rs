@@ -6,5 +6,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod herlihy_wing;
 #[allow(dead_code, unused_imports)]
 mod sync;
+
+pub use herlihy_wing::HerlihyWing;

@@ -3,6 +3,7 @@
 //! The queues take their atomics, cells and waiting from here, so that loom checks the very source
 //! that users run.
 
+use core::mem::MaybeUninit;
 pub(crate) use core::sync::atomic::Ordering;
 
 #[cfg(loom)]
@@ -12,6 +13,20 @@ pub(crate) use self::native::*;
 
 /// Whether this is the model-checked build, in which blocks are tiny and timed pauses vanish.
 pub(crate) const MODELLED: bool = cfg!(loom);
+
+/// Makes `*cell` an empty cell in place, so that a large `T` never passes over the stack.
+///
+/// # Safety
+///
+/// `cell` must be valid for writes.
+pub(crate) unsafe fn init_cell<T>(_cell: *mut UnsafeCell<MaybeUninit<T>>) {
+    // Any bytes will do for a native cell; loom's has bookkeeping.
+    #[cfg(loom)]
+    // SAFETY: the caller's promise.
+    unsafe {
+        _cell.write(UnsafeCell::new(MaybeUninit::uninit()));
+    }
+}
 
 #[cfg(not(loom))]
 mod native {
