@@ -1,8 +1,43 @@
 //! A linearizability checker for queue histories that explains its verdicts.
+//!
+//! ```
+//! use fifolab_check::{Action, History, Options, check};
+//!
+//! let history = History::from_iter([
+//!     Action::enqueue(7).during(0, 10).by(0),
+//!     Action::enqueue(9).during(20, 30).by(0),
+//!     Action::dequeue(9).during(40, 50).by(1),
+//!     Action::dequeue(7).during(60, 70).by(1),
+//! ]);
+//! let verdict = check(&history, &Options::default())?;
+//! assert_eq!(verdict.name(), "violation");
+//! # Ok::<(), fifolab_check::Malformed>(())
+//! ```
 
+#![forbid(unsafe_code)]
+
+mod check;
+mod contract;
+mod evidence;
+mod history;
+mod operation;
+mod options;
+mod order;
 mod printable;
+mod search;
+mod spec;
+mod verdict;
 
+pub use check::check;
+pub use contract::{Contract, UnknownContract};
+pub use evidence::contents::{Snapshot, possible_contents};
+pub use history::History;
+pub use operation::{Action, Object, Operation, Value};
+pub use options::Options;
 pub use printable::printable;
+pub use search::{Search, linearize};
+pub use spec::{QueueSpec, RegisterSpec, Spec};
+pub use verdict::{Malformed, Unknown, Verdict, Violation, Witness};
 
 /// The stylesheet that the pages of all fifolab crates start from. Not part of the interface.
 #[doc(hidden)]

@@ -1,0 +1,87 @@
+//! A few operations drawn against time.
+//!
+//! ```text
+//! line 2  thread 0  enq 7  [--]
+//! line 3  thread 0  enq 9        [--]
+//! line 4  thread 1  deq 9              [--]
+//! ```
+
+use super::words::brief;
+use crate::verdict::place;
+use crate::{History, order::Operations};
+
+/// A longer list keeps its two ends.
+const MOST_ROWS: usize = 24;
+/// The columns that the bars aim to fit in.
+const WIDTH: usize = 48;
+
+/// Draws the operations at `indices`. Only the order of the times is to scale.
+pub(crate) fn draw(history: &History, indices: &[usize]) -> String {
+    let mut indices = indices.to_vec();
+    indices.sort_by_key(|&index| {
+        (
+            history.operation(index).call,
+            history.operation(index).deadline(),
+            index,
+        )
+    });
+    let hidden = indices.len().saturating_sub(MOST_ROWS);
+    if hidden > 0 {
+        indices.drain(MOST_ROWS / 2..MOST_ROWS / 2 + hidden);
+    }
+    let labels: Vec<_> = indices
+        .iter()
+        .map(|&index| labels(history, index))
+        .collect();
+    let width = |column: usize| {
+        labels
+            .iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    };
+    let mut rows = Vec::new();
+    for (row, bar) in labels.iter().zip(bars(history, &indices)) {
+        let cells = (0..row.len()).filter(|&column| width(column) > 0);
+        let cells = cells.map(|column| format!("{:1$}  ", row[column], width(column)));
+        rows.push(cells.collect::<String>() + &bar);
+    }
+    if hidden > 0 {
+        rows.insert(MOST_ROWS / 2, format!("... {hidden} more ..."));
+    }
+    rows.join("\n")
+}
+
+fn labels(history: &History, index: usize) -> [String; 3] {
+    let thread = history.operation(index).thread;
+    [
+        place(index, history.line(index)),
+        thread.map_or_else(String::new, |thread| {
+            format!("thread {}", brief(&history.thread_name(thread)))
+        }),
+        history.describe(index),
+    ]
+}
+
+fn bars(history: &History, indices: &[usize]) -> Vec<String> {
+    let operations = indices.iter().map(|&index| history.at(index as u32));
+    let mut times: Vec<u64> = operations
+        .clone()
+        .flat_map(|operation| [operation.call, operation.deadline()])
+        .collect();
+    times.sort_unstable();
+    times.dedup();
+    let step = (WIDTH / times.len().max(1)).clamp(1, 3);
+    let column = |time: u64| step * times.partition_point(|&other| other < time);
+    let bars = operations.map(|operation| {
+        let (from, to) = (column(operation.call), column(operation.deadline()));
+        let end = if operation.is_pending() { '>' } else { ']' };
+        let bar = if from == to {
+            "|".to_owned()
+        } else {
+            format!("[{}{end}", "-".repeat(to - from - 1))
+        };
+        " ".repeat(from) + &bar
+    });
+    bars.collect()
+}

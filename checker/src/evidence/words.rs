@@ -1,0 +1,60 @@
+//! Operations in words that are safe to print.
+
+use crate::{Action, History, Value, printable};
+
+/// The most characters of a user's text that a message shows.
+const LONGEST: usize = 40;
+
+/// A user's text, cut short and safe for a terminal.
+pub(super) fn brief(text: &str) -> String {
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}...", printable(&text[..end])),
+        None if text.is_empty() => "\"\"".to_owned(),
+        None => printable(text).to_string(),
+    }
+}
+
+impl History {
+    /// The operation at `index` in a few words with no control characters, such as `deq 7`.
+    ///
+    /// # Panics
+    ///
+    /// If `index` is out of range.
+    pub fn describe(&self, index: usize) -> String {
+        let operation = self.operation(index);
+        let show = |value| self.show(value);
+        let answer = |value: Option<Value>| match value {
+            Some(value) => show(value),
+            None if operation.is_pending() => "?".to_owned(),
+            None => "empty".to_owned(),
+        };
+        match operation.action {
+            Action::Enqueue(value) => format!("enq {}", show(value)),
+            Action::Full(Value::NIL) => "enq full".to_owned(),
+            Action::Full(value) => format!("enq {} full", show(value)),
+            Action::Dequeue(value) => format!("deq {}", answer(value)),
+            Action::Peek(value) => format!("peek {}", answer(value)),
+            Action::ForcePush {
+                value,
+                evicted: None,
+            } => format!("force {}", show(value)),
+            Action::ForcePush { value, evicted } => {
+                format!("force {} evicts {}", show(value), answer(evicted))
+            }
+            Action::Read(value) => format!("read {}", answer(operation.ret.map(|_| value))),
+            Action::Write(value) => format!("write {}", show(value)),
+            Action::Cas { old, new, swapped } => {
+                format!(
+                    "cas {} to {}{}",
+                    show(old),
+                    show(new),
+                    if swapped { "" } else { " failed" }
+                )
+            }
+        }
+    }
+
+    pub(crate) fn show(&self, value: Value) -> String {
+        brief(&self.text(value))
+    }
+}

@@ -1,0 +1,279 @@
+//! One operation: what was asked and answered, by whom, and when.
+
+/// An item in a queue or a register. Only equality matters to the checker.
+///
+/// Integers convert with `From`; any other text goes through
+/// [`History::value`](crate::History::value) and means something only in that history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(pub(crate) Repr);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Repr {
+    Nil,
+    Integer(u64),
+    /// A position in the history's table of texts.
+    Text(u64),
+}
+
+impl Value {
+    /// What a register holds at first. It also stands in for a refused item that nobody wrote down.
+    pub const NIL: Self = Self(Repr::Nil);
+
+    /// The integer this value is, if it is one.
+    #[inline]
+    pub fn as_integer(self) -> Option<u64> {
+        match self.0 {
+            Repr::Integer(number) => Some(number),
+            Repr::Nil | Repr::Text(_) => None,
+        }
+    }
+}
+
+impl From<u64> for Value {
+    #[inline]
+    fn from(number: u64) -> Self {
+        Self(Repr::Integer(number))
+    }
+}
+
+/// A request together with its answer. In a pending operation the answer is ignored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Action {
+    /// The value went in.
+    Enqueue(Value),
+    /// The value was refused because the queue was full.
+    Full(Value),
+    /// The oldest value came out, or (`None`) the queue was empty.
+    Dequeue(Option<Value>),
+    /// The oldest value was seen and left in place, or (`None`) the queue was empty.
+    Peek(Option<Value>),
+    /// The value went in; a full queue gave up its oldest value in the same step.
+    ForcePush {
+        /// What went in.
+        value: Value,
+        /// What it displaced.
+        evicted: Option<Value>,
+    },
+    /// The register held this value.
+    Read(Value),
+    /// The register was set to this value.
+    Write(Value),
+    /// The register was compared with `old` and, if equal, set to `new`.
+    Cas {
+        /// What the register had to hold.
+        old: Value,
+        /// What it was to hold afterwards.
+        new: Value,
+        /// Whether it held `old`.
+        swapped: bool,
+    },
+}
+
+impl Action {
+    /// A dequeue that answered "empty", or has not answered at all.
+    pub const EMPTY: Self = Self::Dequeue(None);
+
+    /// An enqueue that was accepted.
+    #[inline]
+    pub fn enqueue(value: impl Into<Value>) -> Self {
+        Self::Enqueue(value.into())
+    }
+
+    /// An enqueue that answered "full".
+    #[inline]
+    pub fn full(value: impl Into<Value>) -> Self {
+        Self::Full(value.into())
+    }
+
+    /// A dequeue that gave `value`.
+    #[inline]
+    pub fn dequeue(value: impl Into<Value>) -> Self {
+        Self::Dequeue(Some(value.into()))
+    }
+
+    /// A peek that saw `value`.
+    #[inline]
+    pub fn peek(value: impl Into<Value>) -> Self {
+        Self::Peek(Some(value.into()))
+    }
+
+    /// A `force_push` of `value` that displaced `evicted`.
+    #[inline]
+    pub fn force_push<V: Into<Value>>(value: V, evicted: Option<V>) -> Self {
+        Self::ForcePush {
+            value: value.into(),
+            evicted: evicted.map(Into::into),
+        }
+    }
+
+    /// This action, called at `call` and answered at `ret`.
+    #[inline]
+    pub fn during(self, call: u64, ret: u64) -> Operation {
+        Operation::new(self, call, Some(ret))
+    }
+
+    /// This action, called at `call` and never answered: it may or may not have taken effect.
+    #[inline]
+    pub fn pending(self, call: u64) -> Operation {
+        Operation::new(self.unanswered(), call, None)
+    }
+
+    /// The kind of object that has this action.
+    #[inline]
+    pub fn object(self) -> Object {
+        match self {
+            Self::Read(_) | Self::Write(_) | Self::Cas { .. } => Object::Register,
+            _ => Object::Queue,
+        }
+    }
+
+    /// The value this action put into a queue.
+    #[inline]
+    pub fn added(self) -> Option<Value> {
+        match self {
+            Self::Enqueue(value) | Self::ForcePush { value, .. } => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value this action took out of a queue.
+    #[inline]
+    pub fn removed(self) -> Option<Value> {
+        match self {
+            Self::Dequeue(value) | Self::ForcePush { evicted: value, .. } => value,
+            _ => None,
+        }
+    }
+
+    /// Whether the answer was "empty" or "full".
+    #[inline]
+    pub(crate) fn is_refusal(self) -> bool {
+        matches!(self, Self::Full(_) | Self::Dequeue(None) | Self::Peek(None))
+    }
+
+    /// The request alone, in the one form that a pending operation stores.
+    pub(crate) fn unanswered(self) -> Self {
+        match self {
+            Self::Enqueue(value) | Self::Full(value) => Self::Enqueue(value),
+            Self::Dequeue(_) => Self::Dequeue(None),
+            Self::Peek(_) => Self::Peek(None),
+            Self::ForcePush { value, .. } => Self::ForcePush {
+                value,
+                evicted: None,
+            },
+            Self::Read(_) => Self::Read(Value::NIL),
+            Self::Write(_) => self,
+            Self::Cas { old, new, .. } => Self::Cas {
+                old,
+                new,
+                swapped: true,
+            },
+        }
+    }
+
+    /// The same action on other values.
+    pub(crate) fn map(self, mut rename: impl FnMut(Value) -> Value) -> Self {
+        match self {
+            Self::Enqueue(value) => Self::Enqueue(rename(value)),
+            Self::Full(value) => Self::Full(rename(value)),
+            Self::Dequeue(value) => Self::Dequeue(value.map(rename)),
+            Self::Peek(value) => Self::Peek(value.map(rename)),
+            Self::ForcePush { value, evicted } => Self::ForcePush {
+                value: rename(value),
+                evicted: evicted.map(rename),
+            },
+            Self::Read(value) => Self::Read(rename(value)),
+            Self::Write(value) => Self::Write(rename(value)),
+            Self::Cas { old, new, swapped } => Self::Cas {
+                old: rename(old),
+                new: rename(new),
+                swapped,
+            },
+        }
+    }
+}
+
+/// The objects that a [`History`](crate::History) can describe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Object {
+    /// A FIFO queue, with or without a capacity.
+    Queue,
+    /// A compare-and-set register.
+    Register,
+}
+
+/// An action with its thread and its interval.
+///
+/// One operation precedes another when it returned strictly before the other was called, or when
+/// one thread issued both in that order.
+///
+/// ```
+/// use fifolab_check::Action;
+///
+/// let answered = Action::enqueue(7).during(100, 130).by(0);
+/// let unanswered = Action::EMPTY.pending(205).by(2);
+/// assert!(unanswered.is_pending() && !answered.is_pending());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Operation<A = Action> {
+    /// What was asked and answered.
+    pub action: A,
+    /// When it was called, in any unit.
+    pub call: u64,
+    /// When it returned; `None` if it is pending.
+    pub ret: Option<u64>,
+    /// Who called it, if that is known. `u32::MAX` is reserved and reads back as `None`.
+    pub thread: Option<u32>,
+    /// Whether it is one item of a batch. A batch's items share a thread and an interval, and take
+    /// effect in the order they were pushed; other threads' operations may fall between them.
+    pub batched: bool,
+}
+
+impl<A> Operation<A> {
+    /// An operation of no particular thread.
+    #[inline]
+    pub fn new(action: A, call: u64, ret: Option<u64>) -> Self {
+        Self {
+            action,
+            call,
+            ret,
+            thread: None,
+            batched: false,
+        }
+    }
+
+    /// The same operation, issued by `thread`.
+    #[inline]
+    #[must_use]
+    pub fn by(self, thread: u32) -> Self {
+        Self {
+            thread: Some(thread),
+            ..self
+        }
+    }
+
+    /// The same operation as [one item of a batch](Self::batched).
+    #[inline]
+    #[must_use]
+    pub fn in_batch(self) -> Self {
+        Self {
+            batched: true,
+            ..self
+        }
+    }
+
+    /// Whether it was never answered.
+    #[inline]
+    pub fn is_pending(&self) -> bool {
+        self.ret.is_none()
+    }
+
+    /// The last moment at which it can take effect.
+    #[inline]
+    pub(crate) fn deadline(&self) -> u64 {
+        self.ret.unwrap_or(u64::MAX)
+    }
+}

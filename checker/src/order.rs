@@ -1,0 +1,145 @@
+//! The order in which operations were called, and each thread's own order within it.
+
+use rustc_hash::FxHashMap;
+
+use crate::verdict::place;
+use crate::{History, Malformed, Operation};
+
+/// No operation.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Operations known by their indices.
+pub(crate) trait Operations {
+    type Action;
+
+    fn count(&self) -> usize;
+
+    fn at(&self, index: u32) -> Operation<Self::Action>;
+
+    fn line_of(&self, _index: u32) -> Option<u64> {
+        None
+    }
+
+    fn malformed(&self, index: u32, cause: String) -> Malformed {
+        Malformed {
+            index: index as usize,
+            line: self.line_of(index),
+            cause,
+        }
+    }
+}
+
+impl Operations for History {
+    type Action = crate::Action;
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn at(&self, index: u32) -> Operation {
+        self.operation(index as usize)
+    }
+
+    fn line_of(&self, index: u32) -> Option<u64> {
+        self.line(index as usize)
+    }
+}
+
+impl<A> Operations for [Operation<A>] {
+    type Action = ();
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn at(&self, index: u32) -> Operation<()> {
+        let Operation {
+            call,
+            ret,
+            thread,
+            batched,
+            ..
+        } = self[index as usize];
+        Operation {
+            action: (),
+            call,
+            ret,
+            thread,
+            batched,
+        }
+    }
+}
+
+/// The indices by call, then return, then index. This agrees with every thread's own order.
+pub(crate) fn by_call(operations: &(impl Operations + ?Sized)) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..operations.count() as u32).collect();
+    order.sort_by_key(|&index| {
+        let operation = operations.at(index);
+        (operation.call, operation.deadline(), operation.is_pending())
+    });
+    order
+}
+
+/// Checks that time runs forwards and that each thread does one thing at a time, and returns
+/// [`by_call`].
+pub(crate) fn validate(operations: &(impl Operations + ?Sized)) -> Result<Vec<u32>, Malformed> {
+    if operations.count() > History::MAX_OPERATIONS {
+        let cause = format!(
+            "a history may have at most {} operations",
+            History::MAX_OPERATIONS
+        );
+        return Err(operations.malformed(History::MAX_OPERATIONS as u32, cause));
+    }
+    let order = by_call(operations);
+    let mut latest = FxHashMap::default();
+    for &index in &order {
+        let operation = operations.at(index);
+        if operation.deadline() < operation.call {
+            let (call, ret) = (operation.call, operation.deadline());
+            let cause = format!("return ({ret}) is before call ({call}); are the columns swapped?");
+            return Err(operations.malformed(index, cause));
+        }
+        if let Some(earlier) = operation
+            .thread
+            .and_then(|thread| latest.insert(thread, index))
+            && overlaps(&operations.at(earlier), &operation)
+        {
+            let other = place(earlier as usize, operations.line_of(earlier));
+            let state = if operations.at(earlier).is_pending() {
+                "never returned"
+            } else {
+                "had not returned"
+            };
+            let cause = format!(
+                "its thread's previous operation ({other}) {state}; a thread does one thing at a time"
+            );
+            return Err(operations.malformed(index, cause));
+        }
+    }
+    Ok(order)
+}
+
+fn overlaps<A>(earlier: &Operation<A>, later: &Operation<A>) -> bool {
+    let one_batch =
+        earlier.batched && later.batched && (earlier.call, earlier.ret) == (later.call, later.ret);
+    !one_batch && earlier.ret.is_none_or(|ret| ret > later.call)
+}
+
+/// For each index, the answered operation that its thread issued last before it, or [`NONE`].
+pub(crate) fn predecessors(operations: &(impl Operations + ?Sized), by_call: &[u32]) -> Vec<u32> {
+    let mut predecessors = vec![NONE; operations.count()];
+    let mut latest = FxHashMap::default();
+    for &index in by_call {
+        let operation = operations.at(index);
+        let Some(thread) = operation.thread else {
+            continue;
+        };
+        let latest = latest.entry(thread).or_insert(NONE);
+        predecessors[index as usize] = *latest;
+        if !operation.is_pending() {
+            *latest = index;
+        }
+    }
+    predecessors
+}
