@@ -2,5 +2,15 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
+mod clock;
 mod files;
 mod interrupt;
+mod pin;
+mod queues;
+mod record;
+#[cfg(feature = "cli")]
+mod result;
+mod subject;
+
+pub use fifolab_check::Contract;
+pub use subject::{About, Capacities, Item, Queue, Shape, Subject};

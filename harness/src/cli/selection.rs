@@ -1,0 +1,110 @@
+//! The flags that say which queues to use, and on which cores.
+
+use anyhow::{Result, bail};
+use fifolab_check::printable;
+
+use crate::pin::{self, CoreId};
+use crate::{Subject, queues};
+
+/// Every queue that this binary knows.
+pub(crate) struct Catalog {
+    /// The user's own come first.
+    subjects: Vec<Subject>,
+    own: usize,
+}
+
+impl Catalog {
+    pub(crate) fn new(own: impl IntoIterator<Item = Subject>) -> Self {
+        let mut subjects: Vec<Subject> = own.into_iter().collect();
+        let own = subjects.len();
+        subjects.extend(queues::built_in());
+        Self { subjects, own }
+    }
+
+    pub(crate) fn all(&self) -> &[Subject] {
+        &self.subjects
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<&Subject> {
+        self.subjects.iter().find(|subject| subject.name() == name)
+    }
+
+    fn require(&self, name: &str) -> Result<Subject> {
+        match self.find(name) {
+            Some(subject) => Ok(subject.clone()),
+            None => bail!(
+                "there is no queue named \"{}\"; `fifolab list` shows them all",
+                printable(name)
+            ),
+        }
+    }
+
+    fn refuse_shared_names(&self) -> Result<()> {
+        for (index, subject) in self.subjects.iter().enumerate() {
+            let name = subject.name();
+            if self.subjects[..index].iter().any(|other| other.name() == name) {
+                bail!("two queues are named \"{}\"; rename yours", printable(name));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct QueueFlags {
+    /// The queues, by name; `all` is every one but the broken specimens
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    queue: Vec<String>,
+}
+
+/// What a command takes when `--queue` is not given. Names that this build lacks are passed over.
+pub(crate) struct Defaults {
+    /// For the `fifolab` binary.
+    pub(crate) alone: &'static [&'static str],
+    /// To stand beside a user's own queues.
+    pub(crate) beside_own: &'static [&'static str],
+}
+
+impl QueueFlags {
+    pub(crate) fn choose(&self, catalog: Catalog, defaults: &Defaults) -> Result<Vec<Subject>> {
+        catalog.refuse_shared_names()?;
+        let mut chosen = Vec::new();
+        if self.queue.is_empty() {
+            let (own, _) = catalog.subjects.split_at(catalog.own);
+            let others = if own.is_empty() { defaults.alone } else { defaults.beside_own };
+            chosen.extend_from_slice(own);
+            chosen.extend(others.iter().filter_map(|name| catalog.find(name)).cloned());
+        }
+        for name in &self.queue {
+            if name == "all" {
+                let is_sound = |subject: &&Subject| !subject.name().starts_with("broken-");
+                chosen.extend(catalog.all().iter().filter(is_sound).cloned());
+            } else {
+                chosen.push(catalog.require(name)?);
+            }
+        }
+        let mut seen = std::collections::HashSet::new();
+        chosen.retain(|subject| seen.insert(subject.name().to_owned()));
+        Ok(chosen)
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct CoreFlags {
+    /// The cores to use, such as 0,2-5 [default: all that this process may use]
+    #[arg(long, value_name = "LIST", value_parser = pin::parse_core_list)]
+    // The full path keeps clap from reading this as a repeatable flag.
+    cores: Option<std::vec::Vec<CoreId>>,
+}
+
+impl CoreFlags {
+    pub(crate) fn choose(&self) -> Result<Vec<CoreId>> {
+        let allowed = pin::allowed_cores();
+        let cores = self.cores.as_deref().unwrap_or(allowed);
+        if let Some(core) = cores.iter().find(|core| !allowed.contains(core)) {
+            let allowed = pin::core_list(allowed);
+            bail!("--cores names core {core}, but this process may use only {allowed}");
+        }
+        Ok(cores.to_vec())
+    }
+}

@@ -1,0 +1,36 @@
+//! The queue under smol's executor and channels.
+
+use std::sync::Arc;
+
+use concurrent_queue::{ConcurrentQueue, PushError};
+
+use crate::{About, Capacities, Item, Queue, Shape};
+
+pub(crate) struct Concurrent;
+
+impl<T: Item> Queue<T> for Concurrent {
+    type Producer = Arc<ConcurrentQueue<T>>;
+    type Consumer = Self::Producer;
+
+    fn about(&self) -> About {
+        About::new("concurrent-queue", Capacities::Any).summary("concurrent_queue::ConcurrentQueue::bounded").with_force_push()
+    }
+
+    fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
+        shape.share(ConcurrentQueue::bounded(shape.capacity))
+    }
+
+    #[inline]
+    fn push(queue: &mut Self::Producer, item: T) -> Result<(), T> {
+        queue.push(item).map_err(PushError::into_inner)
+    }
+
+    #[inline]
+    fn pop(queue: &mut Self::Consumer) -> Option<T> {
+        queue.pop().ok()
+    }
+
+    fn force_push(queue: &mut Self::Producer, item: T) -> Option<T> {
+        queue.force_push(item).expect("nobody closes the queue")
+    }
+}

@@ -1,0 +1,44 @@
+//! A wait-free ring for one producer and one consumer.
+
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::{About, Capacities, Item, Queue, Shape};
+
+pub(crate) struct Rtrb;
+
+impl<T: Item> Queue<T> for Rtrb {
+    type Producer = Producer<T>;
+    type Consumer = Consumer<T>;
+
+    fn about(&self) -> About {
+        About::new("rtrb", Capacities::Any).summary("rtrb::RingBuffer").single_producer().single_consumer().with_batches()
+    }
+
+    fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
+        let (producer, consumer) = RingBuffer::new(shape.capacity);
+(vec![producer], vec![consumer])
+    }
+
+    #[inline]
+    fn push(producer: &mut Self::Producer, item: T) -> Result<(), T> {
+        producer.push(item).map_err(|_| item)
+    }
+
+    #[inline]
+    fn pop(consumer: &mut Self::Consumer) -> Option<T> {
+        consumer.pop().ok()
+    }
+
+    #[inline]
+    fn push_batch(producer: &mut Self::Producer, items: &mut Vec<T>) -> usize {
+        producer.push_partial_slice(items).0.len()
+    }
+
+    #[inline]
+    fn pop_batch(consumer: &mut Self::Consumer, most: usize, into: &mut Vec<T>) {
+        let start = into.len();
+        into.resize(start + most, T::default());
+        let popped = consumer.pop_partial_slice(&mut into[start..]).0.len();
+        into.truncate(start + popped);
+    }
+}

@@ -1,0 +1,204 @@
+//! Recording what threads asked of a queue, as a history for the checker.
+
+use std::ops::Range;
+
+use fifolab_check::{Action, History, Operation};
+
+use crate::Capacities;
+use crate::clock::{Stamper, Ticks};
+use crate::subject::{Link, Port, Seat};
+
+/// A port that writes down every call, between two fenced stamps.
+#[repr(align(128))]
+pub(crate) struct Recorder {
+    port: Box<dyn Port>,
+    stamper: Stamper,
+    /// Times are raw stamps until [`history`] converts them.
+    log: Vec<Operation>,
+    refusals_in_a_row: usize,
+}
+
+/// A polling thread would fill its log with empty answers. Leaving some out is
+/// sound, since they change nothing; the first few and the last are the ones
+/// that race with other threads.
+const REFUSALS_KEPT_IN_A_ROW: usize = 4;
+
+impl Recorder {
+    /// It allocates, and touches new pages, only after `room` operations.
+    pub(crate) fn new(port: Box<dyn Port>, stamper: Stamper, room: usize) -> Self {
+        let mut log = vec![Action::EMPTY.pending(0); room];
+        log.clear();
+        Self {
+            port,
+            stamper,
+            log,
+            refusals_in_a_row: 0,
+        }
+    }
+
+    /// How many more operations fit without allocating.
+    pub(crate) fn room(&self) -> usize {
+        self.log.capacity() - self.log.len()
+    }
+
+    pub(crate) fn force_push(&mut self, id: u64) -> Option<u64> {
+        let (evicted, call, ret) = self.stamped(|port| port.force_push(id));
+        self.write(Action::force_push(id, evicted).during(call, ret));
+        evicted
+    }
+
+    /// Pops until the queue answers empty, for use once all other threads have
+    /// stopped. False if it still had items after `most`, as a broken queue may for ever.
+    pub(crate) fn drain(&mut self, most: usize) -> bool {
+        (0..=most).any(|_| self.pop().is_none())
+    }
+
+    fn stamped<R>(&mut self, call: impl FnOnce(&mut dyn Port) -> R) -> (R, u64, u64) {
+        let called = self.stamper.stamp();
+        let answer = call(&mut *self.port);
+        (answer, called.0, self.stamper.stamp().0)
+    }
+
+    fn write(&mut self, operation: Operation) {
+        self.refusals_in_a_row = 0;
+        self.log.push(operation);
+    }
+
+    fn write_refusal(&mut self, operation: Operation) {
+        if self.refusals_in_a_row == REFUSALS_KEPT_IN_A_ROW {
+            self.log.pop();
+        } else {
+            self.refusals_in_a_row += 1;
+        }
+        self.log.push(operation);
+    }
+}
+
+impl Link for Recorder {
+    fn push(&mut self, id: u64) -> bool {
+        let (accepted, call, ret) = self.stamped(|port| port.push(id));
+        if accepted {
+            self.write(Action::enqueue(id).during(call, ret));
+        } else {
+            self.write_refusal(Action::full(id).during(call, ret));
+        }
+        accepted
+    }
+
+    fn pop(&mut self) -> Option<u64> {
+        let (popped, call, ret) = self.stamped(|port| port.pop());
+        match popped {
+            Some(id) => self.write(Action::dequeue(id).during(call, ret)),
+            None => self.write_refusal(Action::EMPTY.during(call, ret)),
+        }
+        popped
+    }
+
+    fn push_batch(&mut self, ids: Range<u64>) -> usize {
+        let (count, call, ret) = self.stamped(|port| port.push_batch(ids.clone()));
+        if count == 0 && !ids.is_empty() {
+            self.write_refusal(Action::full(ids.start).during(call, ret));
+        }
+        for id in ids.take(count) {
+            self.write(Action::enqueue(id).during(call, ret).in_batch());
+        }
+        count
+    }
+
+    fn pop_batch(&mut self, most: usize, ids: &mut Vec<u64>) {
+        let ((), call, ret) = self.stamped(|port| port.pop_batch(most, ids));
+        if ids.is_empty() && most > 0 {
+            self.write_refusal(Action::EMPTY.during(call, ret));
+        }
+        for &id in ids.iter() {
+            self.write(Action::dequeue(id).during(call, ret).in_batch());
+        }
+    }
+}
+
+/// The history of queue number `queue`. Thread `i` had `seats[i]` and `recorders[i]`.
+pub(crate) fn history(
+    queue: usize,
+    (capacities, capacity): (&Capacities, usize),
+    seats: &[Seat],
+    recorders: &[Recorder],
+) -> History {
+    let mut history = History::new();
+    history.set_capacity(capacities.is_exact().then_some(capacity));
+    history.reserve(recorders.iter().map(|recorder| recorder.log.len()).sum());
+    // An unbounded queue's full answers stay in: they are wrong, and the checker will say so.
+    let judges_full = capacities.is_exact() || *capacities == Capacities::Unbounded;
+    for (thread, (seat, recorder)) in (0..).zip(seats.iter().zip(recorders)) {
+        let time = |stamp| recorder.stamper.history_time(Ticks(stamp));
+        for mut operation in recorder.log.iter().copied() {
+            let belongs = match operation.action {
+                Action::Dequeue(_) => seat.pops_from == Some(queue),
+                Action::Full(_) if !judges_full => false,
+                _ => seat.pushes_to == Some(queue),
+            };
+            if belongs {
+                operation.call = time(operation.call);
+                operation.ret = operation.ret.map(time);
+                history.push(operation.by(thread));
+            }
+        }
+    }
+    history
+}
+
+/// How many operations were in progress at the same time as one of another
+/// thread. A history with few of them says little about concurrency.
+pub(crate) fn overlapped(history: &History) -> usize {
+    let span = |operation: Operation| {
+        let ret = operation.ret.unwrap_or(u64::MAX);
+        (operation.call, ret, operation.thread)
+    };
+    let mut spans: Vec<_> = history.operations().map(span).collect();
+    spans.sort_by_key(|&(call, ..)| call);
+    // Strictly inside one another: stamps that merely tie prove no overlap.
+    let mut open: Vec<usize> = Vec::new();
+    let mut overlaps = vec![false; spans.len()];
+    for (index, &(call, _, thread)) in spans.iter().enumerate() {
+        open.retain(|&other| spans[other].1 > call);
+        for &other in open.iter().filter(|&&other| spans[other].2 != thread) {
+            overlaps[other] = true;
+            overlaps[index] = true;
+        }
+        open.push(index);
+    }
+    overlaps.into_iter().filter(|&overlap| overlap).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::queues::built_in;
+    use crate::subject::ItemSize;
+
+    #[test]
+    fn a_long_wait_keeps_its_first_empty_answers_and_its_last() {
+        let subject = &built_in()[0];
+        let port = subject.open(ItemSize::Bytes8, 8, &[Seat::BOTH]).unwrap();
+        let mut recorder = Recorder::new(port.into_iter().next().unwrap(), Stamper::Logical, 8);
+        (0..100).for_each(|_| assert_eq!(recorder.pop(), None));
+        let before_last = Stamper::Logical.stamp();
+        recorder.pop();
+        assert!(recorder.push(7));
+
+        let bound = (&subject.about().capacities, 8);
+        let history = history(0, bound, &[Seat::BOTH], &[recorder]);
+        assert_eq!(history.len(), REFUSALS_KEPT_IN_A_ROW + 1);
+        assert!(history.operation(REFUSALS_KEPT_IN_A_ROW - 1).call > before_last.0);
+    }
+
+    #[test]
+    fn only_operations_of_different_threads_overlap() {
+        let history = History::from_iter([
+            Action::enqueue(1).during(0, 10).by(0).in_batch(),
+            Action::enqueue(2).during(0, 10).by(0).in_batch(),
+            Action::dequeue(1).during(10, 30).by(1),
+            Action::dequeue(2).during(20, 25).by(0),
+        ]);
+        assert_eq!(overlapped(&history), 2);
+    }
+}

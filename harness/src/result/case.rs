@@ -1,0 +1,64 @@
+//! One workload with all of its parameters.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// What every queue is asked to do. Equal cases of two results can be compared.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Case {
+    pub(crate) workload: String,
+    /// Threads that push.
+    pub(crate) producers: usize,
+    /// Threads that pop.
+    pub(crate) consumers: usize,
+    /// Less than the sum of the two where threads both push and pop.
+    pub(crate) threads: usize,
+    pub(crate) capacity: usize,
+    pub(crate) item_bytes: usize,
+    /// Items a call; 1 means plain pushes and pops.
+    pub(crate) batch: usize,
+    /// Busy work that each thread does for each item.
+    pub(crate) work_ns: u64,
+    /// Items a second offered by all producers together, in the open-loop workloads.
+    pub(crate) rate: Option<u64>,
+    /// Items that fall due at once, in `bursts`.
+    pub(crate) burst: Option<usize>,
+}
+
+impl Case {
+    pub(crate) const USUAL_CAPACITY: usize = 1024;
+}
+
+/// A short name that leaves out what is usual: `stream 2p2c`, `pairs 4t 64B`.
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.workload)?;
+        if self.threads == self.producers.saturating_add(self.consumers) {
+            write!(f, " {}p{}c", self.producers, self.consumers)?;
+        } else {
+            write!(f, " {}t", self.threads)?;
+        }
+        match self.rate {
+            Some(rate) if rate >= 1_000_000 => write!(f, " {}M/s", rate as f64 / 1e6)?,
+            Some(rate) => write!(f, " {}k/s", rate as f64 / 1e3)?,
+            None => {}
+        }
+        if let Some(burst) = self.burst {
+            write!(f, " burst={burst}")?;
+        }
+        if self.capacity != Self::USUAL_CAPACITY {
+            write!(f, " cap={}", self.capacity)?;
+        }
+        if self.item_bytes != size_of::<u64>() {
+            write!(f, " {}B", self.item_bytes)?;
+        }
+        if self.batch > 1 {
+            write!(f, " batch={}", self.batch)?;
+        }
+        if self.work_ns > 0 {
+            write!(f, " work={}ns", self.work_ns)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! What one queue did in one case.
+
+use fifolab_check::Contract;
+use serde::{Deserialize, Serialize};
+
+use super::{Estimate, Standing};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Measurement {
+    pub(crate) queue: String,
+    /// The bound that the queue really had; `None` if it has none.
+    pub(crate) capacity: Option<usize>,
+    /// Items delivered a second; round trips in `ping-pong`. `None` if the
+    /// queue hung or panicked before a repeat ended.
+    pub(crate) throughput: Option<Estimate>,
+    /// The throughput of each repeat. Equal indices ran in the same round.
+    pub(crate) samples: Vec<f64>,
+    /// `None` for a baseline, and where the baseline did not run.
+    pub(crate) versus: Option<Versus>,
+    pub(crate) enqueue: Option<Latency>,
+    pub(crate) dequeue: Option<Latency>,
+    /// From the first try to push an item, or the time it was due, until it is popped.
+    pub(crate) transit: Option<Latency>,
+    /// The slowest thread's operations over the fastest's, among threads with
+    /// the same job: 1 is even. `None` where no two threads share a job.
+    pub(crate) fairness: Option<Estimate>,
+    pub(crate) check: Check,
+}
+
+/// Throughput as a ratio to the matching crossbeam queue's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Versus {
+    pub(crate) baseline: String,
+    pub(crate) ratio: Estimate,
+    pub(crate) standing: Standing,
+}
+
+/// A distribution of times, in nanoseconds. Each includes one reading of the clock.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Latency {
+    pub(crate) p50: Estimate,
+    pub(crate) p99: Estimate,
+    pub(crate) p999: Estimate,
+    pub(crate) max: u64,
+    pub(crate) count: u64,
+    /// `(percentile, nanoseconds)` over all repeats together, out to 99.999 or
+    /// as far as the count supports.
+    pub(crate) curve: Vec<(f64, u64)>,
+}
+
+/// Whether the queue kept its contract in this case.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Check {
+    pub(crate) verdict: Verdict,
+    /// The contract that it was held to.
+    pub(crate) contract: Contract,
+    /// After a violation, the strongest contract that it did keep, if one is known.
+    pub(crate) kept: Option<Contract>,
+    /// Operations in the recorded history.
+    pub(crate) operations: u64,
+    /// How many of those overlapped an operation of another thread.
+    pub(crate) overlapped: u64,
+    /// What went wrong, or why there is no verdict.
+    pub(crate) explanation: Option<String>,
+    /// The operations at fault, drawn in text.
+    pub(crate) timeline: Option<String>,
+    /// The saved counterexample, relative to the result file.
+    pub(crate) history: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Verdict {
+    Ok,
+    Unknown,
+    /// Also a hang, a panic, or items that the measured pass found lost or out of order.
+    Violation,
+}

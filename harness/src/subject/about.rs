@@ -1,0 +1,139 @@
+//! What a queue declares about itself.
+
+use fifolab_check::Contract;
+
+/// A queue's name, promises and limits.
+///
+/// Unless told otherwise, a queue is taken to be linearizable for any number
+/// of producers and consumers.
+///
+/// ```
+/// use fifolab::{About, Capacities, Contract};
+///
+/// let about = About::new("my-ring", Capacities::PowersOfTwo)
+///     .summary("a ring that may answer empty early")
+///     .promises(Contract::Fifo)
+///     .single_consumer();
+/// ```
+#[derive(Clone, Debug)]
+pub struct About {
+    pub(crate) name: String,
+    pub(crate) summary: String,
+    pub(crate) contract: Contract,
+    pub(crate) capacities: Capacities,
+    pub(crate) most_producers: usize,
+    pub(crate) most_consumers: usize,
+    pub(crate) has_batches: bool,
+    pub(crate) has_force_push: bool,
+}
+
+impl About {
+    /// Names a queue, as `--queue` and every report will.
+    pub fn new(name: impl Into<String>, capacities: Capacities) -> Self {
+        Self {
+            name: name.into(),
+            summary: String::new(),
+            contract: Contract::Linearizable,
+            capacities,
+            most_producers: usize::MAX,
+            most_consumers: usize::MAX,
+            has_batches: false,
+            has_force_push: false,
+        }
+    }
+
+    /// The line that `fifolab list` shows.
+    #[must_use]
+    pub fn summary(mut self, summary: impl Into<String>) -> Self {
+        self.summary = summary.into();
+        self
+    }
+
+    /// The contract that the queue is held to.
+    #[must_use]
+    pub fn promises(mut self, contract: Contract) -> Self {
+        self.contract = contract;
+        self
+    }
+
+    /// Only one thread may push.
+    #[must_use]
+    pub fn single_producer(mut self) -> Self {
+        self.most_producers = 1;
+        self
+    }
+
+    /// Only one thread may pop.
+    #[must_use]
+    pub fn single_consumer(mut self) -> Self {
+        self.most_consumers = 1;
+        self
+    }
+
+    /// The queue has its own [`push_batch`](crate::Queue::push_batch) and
+    /// [`pop_batch`](crate::Queue::pop_batch), so stress tests should call them.
+    #[must_use]
+    pub fn with_batches(mut self) -> Self {
+        self.has_batches = true;
+        self
+    }
+
+    /// The queue implements [`force_push`](crate::Queue::force_push).
+    #[must_use]
+    pub fn with_force_push(mut self) -> Self {
+        self.has_force_push = true;
+        self
+    }
+}
+
+/// The capacities that a queue can have, and what its "full" means.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Capacities {
+    /// Never full.
+    Unbounded,
+    /// Any capacity from 1, exactly as asked.
+    Any,
+    /// Exactly as asked, if that is a power of two from 2.
+    PowersOfTwo,
+    /// Exactly one of these, as when the capacity is fixed at compile time.
+    Only(Vec<usize>),
+    /// About as asked. Full answers are not judged.
+    Approximate,
+    /// Slots are used once: the capacity counts all pushes ever made, and
+    /// after that the queue is full for good. Full answers are not judged.
+    SingleUse,
+}
+
+impl Capacities {
+    /// The smallest possible capacity that holds `wanted` items, or else the largest.
+    pub(crate) fn nearest(&self, wanted: usize) -> usize {
+        match self {
+            Self::PowersOfTwo => wanted.max(2).next_power_of_two(),
+            Self::Only(sizes) => {
+                let enough = sizes.iter().filter(|&&size| size >= wanted).min();
+                enough.or(sizes.iter().max()).copied().unwrap_or(wanted)
+            }
+            _ => wanted.max(1),
+        }
+    }
+
+    /// Whether "full" means that exactly the capacity is inside.
+    pub(crate) fn is_exact(&self) -> bool {
+        matches!(self, Self::Any | Self::PowersOfTwo | Self::Only(_))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_capacity_rounds_up_where_it_can() {
+        assert_eq!(Capacities::Any.nearest(3), 3);
+        assert_eq!(Capacities::PowersOfTwo.nearest(1), 2);
+        assert_eq!(Capacities::PowersOfTwo.nearest(65), 128);
+        let fixed = Capacities::Only(vec![256, 16]);
+        assert_eq!([3, 17, 999].map(|n| fixed.nearest(n)), [16, 256, 256]);
+    }
+}
