@@ -61,7 +61,9 @@ pub(crate) fn parse_core_list(list: &str) -> Result<Vec<CoreId>, String> {
     const LARGEST: usize = 8191;
     let number = |text: &str| match text.trim().parse() {
         Ok(core) if core <= LARGEST => Ok(core),
-        _ => Err(format!("{text:?} is no core number; write a list like 0,2-5")),
+        _ => Err(format!(
+            "{text:?} is no core number; write a list like 0,2-5"
+        )),
     };
     let mut cores = Vec::new();
     for part in list.split(',') {

@@ -1,12 +1,15 @@
 //! The command line: one file for each command, and the table that names them.
 
 mod output;
+mod selection;
 mod status;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::Subject;
+use selection::Catalog;
 use status::Status;
 
 /// Is this concurrent queue correct, and how fast is it?
@@ -21,13 +24,20 @@ struct Cli {
 enum Command {}
 
 impl Command {
-    fn execute(self) -> anyhow::Result<Status> {
+    fn execute(self, catalog: Catalog) -> anyhow::Result<Status> {
         match self {}
     }
 }
 
 /// Runs the command named by the process's arguments.
 pub fn main() -> ExitCode {
-    let outcome = Cli::parse().command.execute();
+    main_with([])
+}
+
+/// The whole command line, with your own queues beside the built-in ones.
+///
+/// `run` and `stress` then take your queues unless `--queue` names others.
+pub fn main_with(queues: impl IntoIterator<Item = Subject>) -> ExitCode {
+    let outcome = Cli::parse().command.execute(Catalog::new(queues));
     outcome.unwrap_or_else(|error| output::fail(&error)).into()
 }

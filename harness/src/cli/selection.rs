@@ -42,7 +42,10 @@ impl Catalog {
     fn refuse_shared_names(&self) -> Result<()> {
         for (index, subject) in self.subjects.iter().enumerate() {
             let name = subject.name();
-            if self.subjects[..index].iter().any(|other| other.name() == name) {
+            if self.subjects[..index]
+                .iter()
+                .any(|other| other.name() == name)
+            {
                 bail!("two queues are named \"{}\"; rename yours", printable(name));
             }
         }
@@ -71,7 +74,11 @@ impl QueueFlags {
         let mut chosen = Vec::new();
         if self.queue.is_empty() {
             let (own, _) = catalog.subjects.split_at(catalog.own);
-            let others = if own.is_empty() { defaults.alone } else { defaults.beside_own };
+            let others = if own.is_empty() {
+                defaults.alone
+            } else {
+                defaults.beside_own
+            };
             chosen.extend_from_slice(own);
             chosen.extend(others.iter().filter_map(|name| catalog.find(name)).cloned());
         }

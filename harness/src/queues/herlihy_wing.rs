@@ -11,7 +11,8 @@ impl<T: Item> Queue<T> for HerlihyWing {
     type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        About::new("herlihy-wing", Capacities::SingleUse).summary("fifolab_queue::HerlihyWing, the queue of the 1990 paper")
+        About::new("herlihy-wing", Capacities::SingleUse)
+            .summary("fifolab_queue::HerlihyWing, the queue of the 1990 paper")
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {

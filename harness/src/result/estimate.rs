@@ -80,7 +80,8 @@ mod tests {
 
     #[test]
     fn intervals_match_the_sign_tests_table() {
-        let ranks = |n: u32| Estimate::of((1..=n).map(f64::from)).map(|e| (e.low, e.median, e.high));
+        let ranks =
+            |n: u32| Estimate::of((1..=n).map(f64::from)).map(|e| (e.low, e.median, e.high));
         assert_eq!(ranks(0), None);
         assert_eq!(ranks(1), Some((1.0, 1.0, 1.0)));
         assert_eq!(ranks(6), Some((1.0, 3.5, 6.0)));
@@ -92,9 +93,19 @@ mod tests {
     #[test]
     fn a_difference_within_noise_is_a_tie() {
         let standing = |ours: &[f64]| paired_ratio(ours, &[10.0; 6]).unwrap().1;
-        assert_eq!(standing(&[11.0, 12.0, 11.0, 13.0, 11.0, 12.0]), Standing::Faster);
-        assert_eq!(standing(&[11.0, 12.0, 9.0, 13.0, 11.0, 12.0]), Standing::Tie);
+        assert_eq!(
+            standing(&[11.0, 12.0, 11.0, 13.0, 11.0, 12.0]),
+            Standing::Faster
+        );
+        assert_eq!(
+            standing(&[11.0, 12.0, 9.0, 13.0, 11.0, 12.0]),
+            Standing::Tie
+        );
         assert_eq!(standing(&[9.0; 6]), Standing::Slower);
-        assert_eq!(standing(&[99.0; 3]), Standing::Tie, "three repeats prove nothing");
+        assert_eq!(
+            standing(&[99.0; 3]),
+            Standing::Tie,
+            "three repeats prove nothing"
+        );
     }
 }

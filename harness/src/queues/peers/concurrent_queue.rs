@@ -13,7 +13,9 @@ impl<T: Item> Queue<T> for Concurrent {
     type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        About::new("concurrent-queue", Capacities::Any).summary("concurrent_queue::ConcurrentQueue::bounded").with_force_push()
+        About::new("concurrent-queue", Capacities::Any)
+            .summary("concurrent_queue::ConcurrentQueue::bounded")
+            .with_force_push()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {

@@ -13,7 +13,9 @@ impl<T: Item> Queue<T> for CrossbeamArray {
     type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        About::new("crossbeam-array", Capacities::Any).summary("crossbeam_queue::ArrayQueue").with_force_push()
+        About::new("crossbeam-array", Capacities::Any)
+            .summary("crossbeam_queue::ArrayQueue")
+            .with_force_push()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {

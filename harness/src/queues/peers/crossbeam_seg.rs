@@ -23,7 +23,7 @@ impl<T: Item> Queue<T> for CrossbeamSeg {
     #[inline]
     fn push(queue: &mut Self::Producer, item: T) -> Result<(), T> {
         queue.push(item);
-Ok(())
+        Ok(())
     }
 
     #[inline]

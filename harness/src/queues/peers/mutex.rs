@@ -23,19 +23,26 @@ impl<T: Item> Queue<T> for Locked {
     type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        About::new("mutex", Capacities::Any).summary("Mutex<VecDeque>, with a bound").with_batches()
+        About::new("mutex", Capacities::Any)
+            .summary("Mutex<VecDeque>, with a bound")
+            .with_batches()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
-        shape.share(Deque { items: Mutex::new(VecDeque::with_capacity(shape.capacity)), capacity: shape.capacity })
+        shape.share(Deque {
+            items: Mutex::new(VecDeque::with_capacity(shape.capacity)),
+            capacity: shape.capacity,
+        })
     }
 
     #[inline]
     fn push(deque: &mut Self::Producer, item: T) -> Result<(), T> {
         let mut items = deque.lock();
-if items.len() == deque.capacity { return Err(item); }
-items.push_back(item);
-Ok(())
+        if items.len() == deque.capacity {
+            return Err(item);
+        }
+        items.push_back(item);
+        Ok(())
     }
 
     #[inline]

@@ -11,12 +11,16 @@ impl<T: Item> Queue<T> for Rtrb {
     type Consumer = Consumer<T>;
 
     fn about(&self) -> About {
-        About::new("rtrb", Capacities::Any).summary("rtrb::RingBuffer").single_producer().single_consumer().with_batches()
+        About::new("rtrb", Capacities::Any)
+            .summary("rtrb::RingBuffer")
+            .single_producer()
+            .single_consumer()
+            .with_batches()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
         let (producer, consumer) = RingBuffer::new(shape.capacity);
-(vec![producer], vec![consumer])
+        (vec![producer], vec![consumer])
     }
 
     #[inline]

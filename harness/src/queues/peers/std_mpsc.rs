@@ -11,12 +11,14 @@ impl<T: Item> Queue<T> for StdMpsc {
     type Consumer = Receiver<T>;
 
     fn about(&self) -> About {
-        About::new("std-mpsc", Capacities::Any).summary("std::sync::mpsc::sync_channel").single_consumer()
+        About::new("std-mpsc", Capacities::Any)
+            .summary("std::sync::mpsc::sync_channel")
+            .single_consumer()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
         let (sender, receiver) = sync_channel(shape.capacity);
-(vec![sender; shape.producers], vec![receiver])
+        (vec![sender; shape.producers], vec![receiver])
     }
 
     #[inline]
