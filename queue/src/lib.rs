@@ -6,8 +6,17 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod access;
+mod batch;
+pub mod bounded;
 mod herlihy_wing;
+mod position;
+mod prefetch;
 #[allow(dead_code, unused_imports)]
 mod sync;
+pub mod unbounded;
+mod wait;
 
+pub use bounded::Bounded;
 pub use herlihy_wing::HerlihyWing;
+pub use unbounded::Unbounded;

@@ -28,8 +28,30 @@ pub(crate) unsafe fn init_cell<T>(_cell: *mut UnsafeCell<MaybeUninit<T>>) {
     }
 }
 
+/// Defines a function that is `const` except under loom, whose atomics are made at run time.
+macro_rules! const_fn {
+    ($(#[$attribute:meta])* $visibility:vis const fn $($rest:tt)*) => {
+        #[cfg(not(loom))]
+        $(#[$attribute])* $visibility const fn $($rest)*
+        #[cfg(loom)]
+        $(#[$attribute])* $visibility fn $($rest)*
+    };
+}
+pub(crate) use const_fn;
+
+/// The widest integer that the target can compare and swap.
+#[cfg(target_has_atomic = "64")]
+pub(crate) type Word = u64;
+#[cfg(not(target_has_atomic = "64"))]
+pub(crate) type Word = usize;
+
 #[cfg(not(loom))]
 mod native {
+    pub(crate) use alloc::alloc::{alloc, dealloc};
+    #[cfg(target_has_atomic = "64")]
+    pub(crate) use core::sync::atomic::AtomicU64 as AtomicWord;
+    #[cfg(not(target_has_atomic = "64"))]
+    pub(crate) use core::sync::atomic::AtomicUsize as AtomicWord;
     pub(crate) use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize, fence};
 
     /// `core::cell::UnsafeCell` behind loom's interface.
@@ -72,7 +94,9 @@ mod native {
 
 #[cfg(loom)]
 mod modelled {
+    pub(crate) use loom::alloc::{alloc, dealloc};
     pub(crate) use loom::cell::UnsafeCell;
+    pub(crate) use loom::sync::atomic::AtomicU64 as AtomicWord;
     pub(crate) use loom::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize, fence};
     pub(crate) use loom::thread::yield_now;
 

@@ -1,0 +1,85 @@
+//! What the head and the tail of an unbounded queue have in common.
+
+use core::ptr::null_mut;
+
+use super::block::Block;
+use crate::access::Access;
+use crate::position::{AtomicPosition, Position};
+use crate::sync::Ordering::{Relaxed, Release, SeqCst};
+use crate::sync::{AtomicPtr, const_fn};
+
+/// One end of the queue.
+pub(super) struct End<T> {
+    /// The first position not claimed from this end. Busy while `block` is being moved on.
+    position: AtomicPosition,
+    /// The block of the last position claimed; null before the first.
+    block: AtomicPtr<Block<T>>,
+}
+
+/// An end as one thread saw it. The block may be used only after a claim from here has succeeded.
+pub(super) struct Cursor<T> {
+    pub(super) position: Position,
+    pub(super) block: *mut Block<T>,
+}
+
+impl<T> Cursor<T> {
+    #[inline]
+    pub(super) fn offset(&self) -> usize {
+        self.position.offset(Block::<T>::SLOTS)
+    }
+
+    /// The slots left in `block`. An end moves to a new block only when it needs a slot there.
+    #[inline]
+    pub(super) fn room(&self) -> usize {
+        self.offset().wrapping_neg() % Block::<T>::SLOTS
+    }
+}
+
+impl<T> End<T> {
+    /// Where both ends start.
+    pub(super) const START: Position = Position::before_wrap(Block::<T>::SLOTS);
+
+    const_fn! {
+        pub(super) const fn new() -> Self {
+            Self {
+                position: AtomicPosition::new(Self::START),
+                block: AtomicPtr::new(null_mut()),
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn position(&self) -> Position {
+        // SeqCst: an empty answer takes effect here. Acquires from `settle`, so `block` is no older.
+        self.position.load(SeqCst)
+    }
+
+    #[inline]
+    pub(super) fn cursor(&self) -> Cursor<T> {
+        let position = self.position();
+        // A block newer than the position does no harm, as the claim then fails.
+        let block = self.block.load(Relaxed);
+        Cursor { position, block }
+    }
+
+    /// Claims `count` positions from `cursor` on, which must not be busy. If they are more than its
+    /// room, the end is left busy, and the caller must [`settle`](Self::settle) it.
+    #[inline]
+    pub(super) fn claim<A: Access>(&self, cursor: &Cursor<T>, count: usize) -> bool {
+        let end = cursor.position.plus(count);
+        let end = if count > cursor.room() {
+            end.busy()
+        } else {
+            end
+        };
+        // SeqCst: a push or a pop takes effect here, in one order with the loads in `position`.
+        A::replace(&self.position, cursor.position, end, SeqCst)
+    }
+
+    /// Reopens a busy end at `position`, the last claimed slot being in `block`.
+    pub(super) fn settle(&self, position: Position, block: *mut Block<T>) {
+        self.block.store(block, Relaxed);
+        // Release: pairs with `position`.
+        self.position.store(position, Release);
+    }
+}

@@ -1,0 +1,143 @@
+//! The producers' half of the protocol.
+
+use core::mem::ManuallyDrop;
+use core::ptr::null_mut;
+
+use super::Unbounded;
+use super::block::{Block, Slot, Spare};
+use super::end::Cursor;
+use crate::access::Access;
+use crate::prefetch;
+use crate::wait::Backoff;
+
+/// Empty blocks, linked to each other but not yet to the queue. Dropping it gives them back.
+struct Chain<'a, T> {
+    first: *mut Block<T>,
+    last: *mut Block<T>,
+    spare: &'a Spare<T>,
+}
+
+impl<'a, T> Chain<'a, T> {
+    /// Enough blocks for `slots` items, at least one.
+    fn with_room(slots: usize, spare: &'a Spare<T>) -> Self {
+        let last = spare.take();
+        let mut chain = Self {
+            first: last,
+            last,
+            spare,
+        };
+        for _ in 1..slots.div_ceil(Block::<T>::SLOTS) {
+            let block = spare.take();
+            // SAFETY: the block is ours alone.
+            unsafe { (*block).next.set(chain.first) };
+            chain.first = block;
+        }
+        chain
+    }
+}
+
+impl<T> Drop for Chain<'_, T> {
+    fn drop(&mut self) {
+        while !self.first.is_null() {
+            let block = self.first;
+            // SAFETY: no other thread has seen these blocks.
+            unsafe {
+                self.first = (*block).next.get();
+                self.spare.put(block);
+            }
+        }
+    }
+}
+
+impl<T> Unbounded<T> {
+    #[inline]
+    pub(super) fn push_one<A: Access>(&self, item: T) {
+        let Cursor { position, block } = self.claim_back::<A>(1);
+        let slot = Block::slot(block, position.offset(Block::<T>::SLOTS));
+        // SAFETY: the slot was claimed just now.
+        unsafe { Slot::publish(slot, Block::phase(block), |place| place.write(item)) };
+    }
+
+    /// Moves in the `count` items at `items`.
+    ///
+    /// # Safety
+    ///
+    /// There must be `count` items, at least one, and the caller must forget them.
+    pub(super) unsafe fn push_many<A: Access>(&self, mut items: *const T, mut count: usize) {
+        let start = self.claim_back::<A>(count);
+        let (mut block, mut offset) = (start.block, start.offset());
+        while count > 0 {
+            let run = count.min(Block::<T>::SLOTS - offset);
+            count -= run;
+            // SAFETY: the slots were claimed just now, and the block lives until the last of them
+            // is published, which is why its link is read first.
+            unsafe {
+                let next = if count > 0 {
+                    (*block).next.get()
+                } else {
+                    null_mut()
+                };
+                let phase = Block::phase(block);
+                for index in 0..run {
+                    let copy = |place: *mut T| place.copy_from_nonoverlapping(items.add(index), 1);
+                    Slot::publish(Block::slot(block, offset + index), phase, copy);
+                }
+                (items, block, offset) = (items.add(run), next, 0);
+            }
+        }
+    }
+
+    /// Claims `count` positions, and returns the first with its block.
+    #[inline]
+    fn claim_back<A: Access>(&self, count: usize) -> Cursor<T> {
+        let tail = self.tail.cursor();
+        if !tail.position.is_busy() && count <= tail.room() {
+            // The slot's line then travels beside the tail's, and not after it.
+            prefetch::for_write(Block::slot(tail.block, tail.offset()));
+            if self.tail.claim::<A>(&tail, count) {
+                return tail;
+            }
+            Backoff::new().lost_race();
+        }
+        self.claim_back_slowly::<A>(count)
+    }
+
+    #[cold]
+    fn claim_back_slowly<A: Access>(&self, count: usize) -> Cursor<T> {
+        let mut backoff = Backoff::new();
+        loop {
+            let tail = self.tail.cursor();
+            if tail.position.is_busy() {
+                backoff.blocked();
+                continue;
+            }
+            if count > tail.room() {
+                if let Some(start) = self.try_extend::<A>(tail, count) {
+                    return start;
+                }
+            } else if self.tail.claim::<A>(&tail, count) {
+                return tail;
+            }
+            backoff.lost_race();
+        }
+    }
+
+    /// Claims `count` positions that reach past the tail's block, and links in blocks for them.
+    fn try_extend<A: Access>(&self, tail: Cursor<T>, count: usize) -> Option<Cursor<T>> {
+        // Allocating comes first, so that nobody waits for the allocator.
+        let chain = Chain::with_room(count - tail.room(), &self.spare);
+        if !self.tail.claim::<A>(&tail, count) {
+            return None;
+        }
+        let chain = ManuallyDrop::new(chain);
+        self.tail.settle(tail.position.plus(count), chain.last);
+        // SAFETY: a block lives until its link has been followed, and only this claim can set it.
+        unsafe { (*self.link_after(tail.block)).set(chain.first) };
+        let block = if tail.room() == 0 {
+            chain.first
+        } else {
+            tail.block
+        };
+        Some(Cursor { block, ..tail })
+    }
+}
