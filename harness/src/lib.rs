@@ -9,6 +9,8 @@ mod pin;
 mod queues;
 mod record;
 #[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
 mod result;
 mod subject;
 

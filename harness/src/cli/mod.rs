@@ -1,6 +1,7 @@
 //! The command line: one file for each command, and the table that names them.
 
 mod output;
+mod report;
 mod selection;
 mod status;
 
@@ -21,11 +22,15 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Report(report::Args),
+}
 
 impl Command {
     fn execute(self, catalog: Catalog) -> anyhow::Result<Status> {
-        match self {}
+        match self {
+            Self::Report(args) => args.execute(),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Results go to standard output; warnings and errors to standard error.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::Context;
 
@@ -14,6 +14,13 @@ pub(crate) fn print(result: impl Display) -> anyhow::Result<()> {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write to standard output"),
     }
+}
+
+/// Whether results may be coloured: on a terminal, unless `NO_COLOR` or `TERM=dumb` forbids it.
+pub(crate) fn colour() -> bool {
+    let forbidden = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    io::stdout().is_terminal() && !forbidden
 }
 
 pub(crate) fn note(message: impl Display) {

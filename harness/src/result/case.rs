@@ -28,17 +28,18 @@ pub(crate) struct Case {
 
 impl Case {
     pub(crate) const USUAL_CAPACITY: usize = 1024;
-}
 
-/// A short name that leaves out what is usual: `stream 2p2c`, `pairs 4t 64B`.
-impl fmt::Display for Case {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.workload)?;
-        if self.threads == self.producers.saturating_add(self.consumers) {
-            write!(f, " {}p{}c", self.producers, self.consumers)?;
-        } else {
-            write!(f, " {}t", self.threads)?;
-        }
+    /// Whether each thread only pushes or only pops.
+    pub(crate) fn has_roles(&self) -> bool {
+        self.threads == self.producers.saturating_add(self.consumers)
+    }
+
+    /// What follows the threads in the case's name, each part after a space.
+    pub(crate) fn details(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| self.write_details(f))
+    }
+
+    fn write_details(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.rate {
             Some(rate) if rate >= 1_000_000 => write!(f, " {}M/s", rate as f64 / 1e6)?,
             Some(rate) => write!(f, " {}k/s", rate as f64 / 1e3)?,
@@ -60,5 +61,18 @@ impl fmt::Display for Case {
             write!(f, " work={}ns", self.work_ns)?;
         }
         Ok(())
+    }
+}
+
+/// A short name that leaves out what is usual: `stream 2p2c`, `pairs 4t 64B`.
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.workload)?;
+        if self.has_roles() {
+            write!(f, " {}p{}c", self.producers, self.consumers)?;
+        } else {
+            write!(f, " {}t", self.threads)?;
+        }
+        self.write_details(f)
     }
 }

@@ -1,6 +1,6 @@
 //! What one queue did in one case.
 
-use fifolab_check::Contract;
+use fifolab_check::{Contract, History};
 use serde::{Deserialize, Serialize};
 
 use super::{Estimate, Standing};
@@ -64,11 +64,47 @@ pub(crate) struct Check {
     pub(crate) explanation: Option<String>,
     /// The operations at fault, drawn in text.
     pub(crate) timeline: Option<String>,
+    /// The same operations, for the page to draw.
+    #[serde(default)]
+    pub(crate) culprits: Vec<Culprit>,
     /// The saved counterexample, relative to the result file.
     pub(crate) history: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+/// One operation of a counterexample. Its times serve only to order it among the others.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Culprit {
+    pub(crate) thread: Option<u32>,
+    /// Such as `deq 7`.
+    pub(crate) what: String,
+    pub(crate) call: u64,
+    /// `None` if it is pending.
+    #[serde(rename = "return")]
+    pub(crate) ret: Option<u64>,
+}
+
+impl Culprit {
+    /// More than this many make no picture.
+    const MOST: usize = 32;
+
+    /// The operations of `counterexample`, or none if there are too many to draw.
+    pub(crate) fn all(counterexample: &History) -> Vec<Self> {
+        if counterexample.len() > Self::MOST {
+            return Vec::new();
+        }
+        let operations = counterexample.operations().enumerate();
+        let culprits = operations.map(|(index, operation)| Self {
+            thread: operation.thread,
+            what: counterexample.describe(index).to_string(),
+            call: operation.call,
+            ret: operation.ret,
+        });
+        culprits.collect()
+    }
+}
+
+/// The worse verdict is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Verdict {
     Ok,

@@ -5,6 +5,7 @@
 
 mod case;
 mod estimate;
+mod file;
 mod machine;
 mod measurement;
 
@@ -14,7 +15,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use case::Case;
 pub(crate) use estimate::{Estimate, FEWEST_REPEATS_FOR_CONFIDENCE, Standing, paired_ratio};
 pub(crate) use machine::{Cache, ClockQuality, Core, Machine, RoundTrip};
-pub(crate) use measurement::{Check, Latency, Measurement, Verdict, Versus};
+pub(crate) use measurement::{Check, Culprit, Latency, Measurement, Verdict, Versus};
 
 use crate::pin::CoreId;
 
@@ -40,6 +41,14 @@ pub(crate) struct RunResult {
     pub(crate) loop_cost_ns: Option<Estimate>,
     pub(crate) queues: Vec<QueueProfile>,
     pub(crate) cases: Vec<CaseResult>,
+}
+
+impl RunResult {
+    /// Every queue in every case.
+    pub(crate) fn measurements(&self) -> impl Iterator<Item = (&Case, &Measurement)> {
+        let cases = self.cases.iter();
+        cases.flat_map(|case| case.measurements.iter().map(|it| (&case.case, it)))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

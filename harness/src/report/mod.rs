@@ -1,0 +1,17 @@
+//! Results as a terminal table, a page, Markdown or CSV: pure functions from values to text.
+//!
+//! [`ranking`] decides who won, [`contents`] words it, and each format only draws it.
+
+mod contents;
+mod csv;
+mod html;
+mod markdown;
+mod ranking;
+mod table;
+mod terminal;
+mod units;
+
+pub(crate) use self::csv::csv;
+pub(crate) use html::html;
+pub(crate) use markdown::markdown;
+pub(crate) use terminal::terminal;
