@@ -1,1 +1,17 @@
-//! Criterion benchmarks of the queues and the checker.
+//! The workloads that set our queues against crossbeam's.
+//!
+//! `cargo bench` and `scripts/compare-crossbeam` both run the [`rows`] defined here. Every workload
+//! checks that the items which came out add up to those that went in.
+
+mod compare;
+mod item;
+mod queue;
+mod row;
+mod threads;
+mod waiting;
+mod workload;
+
+pub use compare::{Comparison, Plan, Quartiles, compare, fairest_waiting};
+pub use row::{Row, Side, Target, rows};
+pub use threads::cores;
+pub use waiting::Waiting;
