@@ -19,6 +19,7 @@
 mod check;
 mod contract;
 mod evidence;
+pub mod format;
 mod history;
 mod operation;
 mod options;

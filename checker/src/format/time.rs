@@ -1,0 +1,279 @@
+//! Times as files spell them, turned into ticks with their order kept exactly.
+//!
+//! Whole numbers are their own ticks, and timestamps become nanoseconds. After the first fraction
+//! or negative number, a tick is a position in a table of exact times until the file has been read.
+
+use std::time::UNIX_EPOCH;
+
+use super::error::{ReadError, Result, quoted, refuse};
+use crate::History;
+
+/// Digits past this many decimals are dropped, which can tie two times but never swap them.
+const DECIMALS: u32 = 18;
+const ONE: i128 = 10_i128.pow(DECIMALS);
+
+/// An exact time: a whole number, or any number in units of 10⁻¹⁸.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Time {
+    Whole(u64),
+    Fine(i128),
+}
+
+impl Time {
+    pub(super) fn exact(self) -> i128 {
+        match self {
+            Self::Whole(whole) => i128::from(whole) * ONE,
+            Self::Fine(fine) => fine,
+        }
+    }
+}
+
+/// Times of different kinds cannot be compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Number,
+    Zoned,
+    Local,
+}
+
+impl Kind {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Number => "a number",
+            Self::Zoned => "a timestamp with a time zone",
+            Self::Local => "a timestamp with no time zone",
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Times {
+    kind: Option<Kind>,
+    table: Option<Vec<i128>>,
+    /// Set for files from places that write a thousand as `1.000`.
+    pub(super) points_may_group: bool,
+    /// The first time like `1,234`, which is ambiguous beside a time with no mark at all, unless
+    /// another like `1,5` settles it.
+    doubtful: Option<(String, u64)>,
+    unmarked: bool,
+    surely_decimal: bool,
+}
+
+impl Times {
+    /// Whether a whole number is still its own tick.
+    pub(super) fn are_whole(&self) -> bool {
+        self.kind == Some(Kind::Number) && self.table.is_none() && self.unmarked
+    }
+
+    pub(super) fn parse(&mut self, text: &str, line: u64) -> Result<Time> {
+        let (kind, time) = match text.parse() {
+            Ok(whole) => (Kind::Number, Time::Whole(whole)),
+            Err(_) if text.contains(':') => timestamp(text)?,
+            Err(_) => (Kind::Number, decimal(text)?),
+        };
+        let earlier = *self.kind.get_or_insert(kind);
+        if earlier != kind {
+            refuse!(
+                "{} is {}, but an earlier time is {}",
+                quoted(text),
+                kind.name(),
+                earlier.name()
+            );
+        }
+        if kind == Kind::Number {
+            self.note_mark(text, line);
+        }
+        Ok(time)
+    }
+
+    fn note_mark(&mut self, text: &str, line: u64) {
+        let Some((before, after)) = text.split_once(['.', ',']) else {
+            self.unmarked = true;
+            return;
+        };
+        let may_group = (self.points_may_group || text.contains(','))
+            && matches!(before.trim_start_matches('-').as_bytes(), [b'1'..=b'9', rest @ ..] if rest.len() < 3)
+            && after.len() == 3;
+        if may_group {
+            self.doubtful.get_or_insert_with(|| (text.to_owned(), line));
+        } else {
+            self.surely_decimal = true;
+        }
+    }
+
+    pub(super) fn expect_unambiguous(&self) -> Result<()> {
+        match &self.doubtful {
+            Some((text, line)) if self.unmarked && !self.surely_decimal => {
+                let cause = "could be a decimal or have a thousands separator; save the times as plain numbers";
+                Err(ReadError::at(*line, format!("{} {cause}", quoted(text))))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The ticks to store in `history` for an operation's times.
+    pub(super) fn ticks(
+        &mut self,
+        call: Time,
+        ret: Option<Time>,
+        history: &mut History,
+    ) -> (u64, Option<u64>) {
+        match (&self.table, call, ret) {
+            (None, Time::Whole(call), None) => return (call, None),
+            (None, Time::Whole(call), Some(Time::Whole(ret))) => return (call, Some(ret)),
+            _ => {}
+        }
+        let table = self.table.get_or_insert_with(|| {
+            let mut table = Vec::new();
+            history.map_times(|whole| enter(&mut table, Time::Whole(whole)));
+            table
+        });
+        (enter(table, call), ret.map(|ret| enter(table, ret)))
+    }
+
+    /// Gives `history` its final ticks: the times with the decimal mark moved right and the
+    /// earliest moved up to zero, or their ranks if that does not fit in 64 bits.
+    pub(super) fn finish(self, history: &mut History) -> Result<()> {
+        self.expect_unambiguous()?;
+        let Some(table) = self.table else {
+            return Ok(());
+        };
+        let (mut unit, mut earliest, mut latest) = (ONE, 0, 0);
+        for &time in &table {
+            while time % unit != 0 {
+                unit /= 10;
+            }
+            (earliest, latest) = (earliest.min(time), latest.max(time));
+        }
+        let scaled = |time: i128| time.abs_diff(earliest) / unit.unsigned_abs();
+        if u64::try_from(scaled(latest)).is_ok() {
+            history.map_times(|position| scaled(table[position as usize]) as u64);
+        } else {
+            let mut sorted = table.clone();
+            sorted.sort_unstable();
+            history.map_times(|position| {
+                sorted.partition_point(|&time| time < table[position as usize]) as u64
+            });
+        }
+        Ok(())
+    }
+}
+
+fn enter(table: &mut Vec<i128>, time: Time) -> u64 {
+    table.push(time.exact());
+    table.len() as u64 - 1
+}
+
+fn no_time(text: &str) -> ReadError {
+    let digits_and_marks = text
+        .chars()
+        .all(|c| c.is_ascii_digit() || c.is_whitespace() || ".,'’_".contains(c));
+    let advice = if digits_and_marks {
+        "save it with no thousands separators"
+    } else {
+        "expected a number, or a timestamp like 2024-05-17T09:30:00.125Z"
+    };
+    ReadError::new(format!("{} is no time; {advice}", quoted(text)))
+}
+
+/// A number with a sign, a decimal point or comma, or an exponent.
+fn decimal(text: &str) -> Result<Time> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
+    let (whole, fraction) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
+    let digits = || whole.bytes().chain(fraction.bytes());
+    let count = whole.len() + fraction.len();
+    let exponent = exponent
+        .parse::<i16>()
+        .ok()
+        .filter(|_| count > 0 && digits().all(|d| d.is_ascii_digit()));
+    let exponent = exponent.ok_or_else(|| no_time(text))?;
+    // Spreadsheets show numbers of twelve digits or more like this, and save what they show.
+    if exponent >= 11 && count <= 6 {
+        refuse!(
+            "{} has lost its last digits, as in a spreadsheet; save the times in full",
+            quoted(text)
+        );
+    }
+    let kept = (whole.len() as i64 + i64::from(exponent) + i64::from(DECIMALS)).max(0) as usize;
+    let size = digits()
+        .chain(std::iter::repeat(b'0'))
+        .take(kept)
+        .try_fold(0_i128, |size, digit| {
+            size.checked_mul(10)?.checked_add((digit - b'0').into())
+        });
+    let Some(size) = size else {
+        refuse!("the time {} is beyond the limit of 10^20", quoted(text))
+    };
+    let exact = if mantissa.starts_with('-') {
+        -size
+    } else {
+        size
+    };
+    Ok(simplest(exact))
+}
+
+fn simplest(exact: i128) -> Time {
+    u64::try_from(exact / ONE)
+        .ok()
+        .filter(|_| exact % ONE == 0)
+        .map_or(Time::Fine(exact), Time::Whole)
+}
+
+/// An RFC 3339 timestamp in nanoseconds. The `T` may be a space, and the zone may be missing.
+fn timestamp(text: &str) -> Result<(Kind, Time)> {
+    const DATE: usize = "2024-05-17T".len();
+    let parse = || {
+        let text = text.to_ascii_uppercase().replace(',', ".");
+        let zone_start = text
+            .get(DATE..)?
+            .find(['Z', 'U', '+', '-', ' '])
+            .map_or(text.len(), |at| DATE + at);
+        let (local, zone) = text.split_at(zone_start);
+        let (seconds, fraction) = local.split_once('.').unwrap_or((local, "0"));
+        let seconds = humantime::parse_rfc3339_weak(seconds)
+            .ok()?
+            .duration_since(UNIX_EPOCH)
+            .ok()?
+            .as_secs();
+        let seconds = i128::from(seconds) - zone_seconds(zone.trim_start())?;
+        let nanos = decimal(&format!("0.{fraction}e9")).ok()?.exact();
+        let exact = seconds
+            .checked_mul(1_000_000_000 * ONE)?
+            .checked_add(nanos)?;
+        Some((
+            if zone.is_empty() {
+                Kind::Local
+            } else {
+                Kind::Zoned
+            },
+            simplest(exact),
+        ))
+    };
+    parse().ok_or_else(|| no_time(text))
+}
+
+/// How far ahead of UTC a zone such as `+05:30`, `-0800` or `+01` is.
+fn zone_seconds(zone: &str) -> Option<i128> {
+    if matches!(zone, "" | "Z" | "UTC") {
+        return Some(0);
+    }
+    let digits = zone.strip_prefix(['+', '-'])?.replacen(':', "", 1);
+    let (hours, minutes) = digits.split_at_checked(2)?;
+    let part = |text: &str, limit| {
+        text.parse::<u8>()
+            .ok()
+            .filter(|&n| n < limit && text.len() == 2)
+    };
+    let minutes = if minutes.is_empty() {
+        0
+    } else {
+        part(minutes, 60)?
+    };
+    let seconds = (i128::from(part(hours, 24)?) * 60 + i128::from(minutes)) * 60;
+    Some(if zone.starts_with('-') {
+        -seconds
+    } else {
+        seconds
+    })
+}
