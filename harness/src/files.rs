@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use fifolab_check::printable;
 
@@ -27,6 +28,23 @@ pub(crate) fn write(
         _ => write_beside_and_rename(path, existing, contents),
     };
     written.map_err(|error| naming(path, &error))
+}
+
+/// A fresh folder such as `parent/run-2026-03-14T09-26-53Z`.
+pub(crate) fn stamped_folder(parent: &Path, stem: &str, time: SystemTime) -> io::Result<PathBuf> {
+    let time = humantime::format_rfc3339_seconds(time).to_string();
+    fresh_folder(parent, &format!("{stem}-{}", time.replace(':', "-")))
+}
+
+/// A user's text as part of a file's name. Different texts stay different.
+pub(crate) fn name_part(text: &str) -> String {
+    let spell = |c: char| match c {
+        ' ' => "_".to_owned(),
+        '-' | '=' => c.to_string(),
+        _ if c.is_alphanumeric() => c.to_string(),
+        _ => format!("%{:02X}", u32::from(c)),
+    };
+    text.chars().map(spell).collect()
 }
 
 /// Creates `parent/stem`, or else the first of `stem-2`, `stem-3`, … that is not taken.

@@ -3,8 +3,14 @@
 #[cfg(feature = "cli")]
 pub mod cli;
 mod clock;
+#[cfg(feature = "cli")]
+mod drive;
 mod files;
 mod interrupt;
+#[cfg(feature = "cli")]
+mod machine;
+#[cfg(feature = "cli")]
+mod measure;
 mod pin;
 mod queues;
 mod record;
@@ -13,6 +19,8 @@ mod report;
 #[cfg(feature = "cli")]
 mod result;
 mod subject;
+#[cfg(feature = "cli")]
+mod workload;
 
 pub use fifolab_check::Contract;
 pub use subject::{About, Capacities, Item, Queue, Shape, Subject};

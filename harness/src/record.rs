@@ -24,6 +24,10 @@ pub(crate) struct Recorder {
 const REFUSALS_KEPT_IN_A_ROW: usize = 4;
 
 impl Recorder {
+    /// Enough for all that a role does between two checks of `is_spent`.
+    #[cfg(feature = "cli")]
+    pub(crate) const SPARE_ROOM: usize = crate::subject::LARGEST_BATCH + 128;
+
     /// It allocates, and touches new pages, only after `room` operations.
     pub(crate) fn new(port: Box<dyn Port>, stamper: Stamper, room: usize) -> Self {
         let mut log = vec![Action::EMPTY.pending(0); room];
@@ -113,6 +117,11 @@ impl Link for Recorder {
         for &id in ids.iter() {
             self.write(Action::dequeue(id).during(call, ret).in_batch());
         }
+    }
+
+    #[cfg(feature = "cli")]
+    fn is_spent(&self) -> bool {
+        self.room() < Self::SPARE_ROOM
     }
 }
 

@@ -1,21 +1,35 @@
 //! The command line: one file for each command, and the table that names them.
 
+mod completions;
+mod list;
+mod machine;
 mod output;
 mod report;
+mod run;
 mod selection;
 mod status;
+mod values;
 
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
 use crate::Subject;
 use selection::Catalog;
 use status::Status;
 
+const EXAMPLES: &str = "\
+Examples:
+  fifolab run                                  measure and check the main queues
+  fifolab stress --queue broken-single-scan    watch a bug being caught
+  fifolab check history.csv                    judge a history from anywhere
+
+Exit status: 0 all holds, 1 a violation or a regression, 2 bad usage or input, 3 undecided.";
+
 /// Is this concurrent queue correct, and how fast is it?
 #[derive(Parser)]
-#[command(name = "fifolab", version)]
+#[command(name = "fifolab", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -23,13 +37,21 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(Box<run::Args>),
     Report(report::Args),
+    Machine(machine::Args),
+    List(list::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
     fn execute(self, catalog: Catalog) -> anyhow::Result<Status> {
         match self {
+            Self::Run(args) => args.execute(catalog),
             Self::Report(args) => args.execute(),
+            Self::Machine(args) => args.execute(),
+            Self::List(args) => args.execute(&catalog),
+            Self::Completions(args) => args.execute(),
         }
     }
 }
@@ -43,6 +65,25 @@ pub fn main() -> ExitCode {
 ///
 /// `run` and `stress` then take your queues unless `--queue` names others.
 pub fn main_with(queues: impl IntoIterator<Item = Subject>) -> ExitCode {
-    let outcome = Cli::parse().command.execute(Catalog::new(queues));
+    let outcome = match Cli::try_parse() {
+        Ok(cli) => cli.command.execute(Catalog::new(queues)),
+        Err(error) => Err(in_one_line(&error)),
+    };
     outcome.unwrap_or_else(|error| output::fail(&error)).into()
+}
+
+/// Clap's complaint and its tips, without the usage block. Help and the version exit here.
+fn in_one_line(error: &clap::Error) -> anyhow::Error {
+    if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        error.exit();
+    }
+    let text = error.to_string();
+    let paragraphs = text.trim_start_matches("error: ").split("\n\n");
+    let paragraphs =
+        paragraphs.filter(|it| !it.starts_with("Usage:") && !it.starts_with("For more"));
+    let lines = paragraphs.map(|it| Vec::from_iter(it.split_whitespace()).join(" "));
+    anyhow::anyhow!(
+        "{}",
+        fifolab_check::printable(Vec::from_iter(lines).join("; "))
+    )
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 
 use anyhow::Context;
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;
 
@@ -21,6 +22,13 @@ pub(crate) fn colour() -> bool {
     let forbidden = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
         || std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
     io::stdout().is_terminal() && !forbidden
+}
+
+/// A bar on standard error, if that is a terminal. It draws only when told of
+/// progress, so it never runs beside a measurement.
+pub(crate) fn progress_bar(steps: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:30} {eta:>4} {wide_msg}");
+    ProgressBar::new(steps).with_style(style.expect("the template is valid"))
 }
 
 pub(crate) fn note(message: impl Display) {

@@ -105,6 +105,10 @@ pub(crate) struct CoreFlags {
 }
 
 impl CoreFlags {
+    pub(crate) fn is_given(&self) -> bool {
+        self.cores.is_some()
+    }
+
     pub(crate) fn choose(&self) -> Result<Vec<CoreId>> {
         let allowed = pin::allowed_cores();
         let cores = self.cores.as_deref().unwrap_or(allowed);

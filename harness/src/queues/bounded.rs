@@ -11,7 +11,10 @@ impl<T: Item> Queue<T> for Bounded {
     type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        About::new("bounded", Capacities::Any).summary("fifolab_queue::Bounded, which replaces ArrayQueue").with_batches().with_force_push()
+        About::new("bounded", Capacities::Any)
+            .summary("fifolab_queue::Bounded, which replaces ArrayQueue")
+            .with_batches()
+            .with_force_push()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {

@@ -11,7 +11,9 @@ impl<T: Item> Queue<T> for Unbounded {
     type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        About::new("unbounded", Capacities::Unbounded).summary("fifolab_queue::Unbounded, which replaces SegQueue").with_batches()
+        About::new("unbounded", Capacities::Unbounded)
+            .summary("fifolab_queue::Unbounded, which replaces SegQueue")
+            .with_batches()
     }
 
     fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
@@ -21,7 +23,7 @@ impl<T: Item> Queue<T> for Unbounded {
     #[inline]
     fn push(queue: &mut Self::Producer, item: T) -> Result<(), T> {
         queue.push(item);
-Ok(())
+        Ok(())
     }
 
     #[inline]

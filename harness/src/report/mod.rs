@@ -5,6 +5,7 @@
 mod contents;
 mod csv;
 mod html;
+mod machine;
 mod markdown;
 mod ranking;
 mod table;
@@ -13,5 +14,6 @@ mod units;
 
 pub(crate) use self::csv::csv;
 pub(crate) use html::html;
+pub(crate) use machine::machine;
 pub(crate) use markdown::markdown;
 pub(crate) use terminal::terminal;

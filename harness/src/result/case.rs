@@ -29,6 +29,22 @@ pub(crate) struct Case {
 impl Case {
     pub(crate) const USUAL_CAPACITY: usize = 1024;
 
+    /// One producer and one consumer, with every other parameter as usual.
+    pub(crate) fn usual(workload: &str) -> Self {
+        Self {
+            workload: workload.to_owned(),
+            producers: 1,
+            consumers: 1,
+            threads: 2,
+            capacity: Self::USUAL_CAPACITY,
+            item_bytes: size_of::<u64>(),
+            batch: 1,
+            work_ns: 0,
+            rate: None,
+            burst: None,
+        }
+    }
+
     /// Whether each thread only pushes or only pops.
     pub(crate) fn has_roles(&self) -> bool {
         self.threads == self.producers.saturating_add(self.consumers)

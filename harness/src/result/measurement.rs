@@ -19,7 +19,7 @@ pub(crate) struct Measurement {
     pub(crate) versus: Option<Versus>,
     pub(crate) enqueue: Option<Latency>,
     pub(crate) dequeue: Option<Latency>,
-    /// From the first try to push an item, or the time it was due, until it is popped.
+    /// From the call that pushed an item, or in an open loop the time it was due, until it is popped.
     pub(crate) transit: Option<Latency>,
     /// The slowest thread's operations over the fastest's, among threads with
     /// the same job: 1 is even. `None` where no two threads share a job.
@@ -69,6 +69,23 @@ pub(crate) struct Check {
     pub(crate) culprits: Vec<Culprit>,
     /// The saved counterexample, relative to the result file.
     pub(crate) history: Option<String>,
+}
+
+impl Check {
+    /// A verdict that rests on no history.
+    pub(crate) fn new(verdict: Verdict, contract: Contract, explanation: Option<String>) -> Self {
+        Self {
+            verdict,
+            contract,
+            kept: None,
+            operations: 0,
+            overlapped: 0,
+            explanation,
+            timeline: None,
+            culprits: Vec::new(),
+            history: None,
+        }
+    }
 }
 
 /// One operation of a counterexample. Its times serve only to order it among the others.

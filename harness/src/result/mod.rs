@@ -89,7 +89,7 @@ pub(crate) struct Memory {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Freezes {
     pub(crate) trials: u32,
-    /// The trials in which another thread's calls stopped returning.
+    /// The trials in which another thread could complete no more operations.
     pub(crate) blocked: u32,
 }
 

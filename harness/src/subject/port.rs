@@ -3,6 +3,11 @@
 use std::ops::Range;
 
 use super::{Item, Queue};
+#[cfg(feature = "cli")]
+use crate::{
+    clock::Ticks,
+    drive::{Ledger, Part, Stopwatch, Timed},
+};
 
 /// The queue's operations on item ids.
 ///
@@ -15,11 +20,57 @@ pub(crate) trait Link {
     fn push_batch(&mut self, ids: Range<u64>) -> usize;
     /// Replaces the contents of `ids` with up to `most` that came out.
     fn pop_batch(&mut self, most: usize, ids: &mut Vec<u64>);
+
+    /// Tells the link when the next pushes should have happened.
+    #[cfg(feature = "cli")]
+    fn falls_due(&mut self, _at: Ticks) {}
+
+    /// Whether the link has no room to note down more.
+    #[cfg(feature = "cli")]
+    fn is_spent(&self) -> bool {
+        false
+    }
+}
+
+/// Lets one compiled copy of a loop serve every queue, where the call's cost is not measured.
+#[cfg(feature = "cli")]
+impl Link for &mut dyn Link {
+    fn push(&mut self, id: u64) -> bool {
+        (**self).push(id)
+    }
+
+    fn pop(&mut self) -> Option<u64> {
+        (**self).pop()
+    }
+
+    fn push_batch(&mut self, ids: Range<u64>) -> usize {
+        (**self).push_batch(ids)
+    }
+
+    fn pop_batch(&mut self, most: usize, ids: &mut Vec<u64>) {
+        (**self).pop_batch(most, ids);
+    }
+
+    fn falls_due(&mut self, at: Ticks) {
+        (**self).falls_due(at);
+    }
+
+    fn is_spent(&self) -> bool {
+        (**self).is_spent()
+    }
 }
 
 /// A [`Link`] that can be handed to a thread.
 pub(crate) trait Port: Link + Send {
     fn force_push(&mut self, id: u64) -> Option<u64>;
+
+    /// Plays `part` in a loop compiled for this queue.
+    #[cfg(feature = "cli")]
+    fn play_audited(&mut self, part: Part, ledger: &mut Ledger);
+
+    /// Plays `part`, timing calls compiled for this queue.
+    #[cfg(feature = "cli")]
+    fn play_timed(&mut self, part: Part, watch: &mut Stopwatch);
 }
 
 /// The largest batch that needs no allocation.
@@ -78,5 +129,15 @@ impl<Q: Queue<T>, T: Item> Link for Handles<Q, T> {
 impl<Q: Queue<T>, T: Item> Port for Handles<Q, T> {
     fn force_push(&mut self, id: u64) -> Option<u64> {
         Q::force_push(seated(&mut self.producer), T::carrying(id)).map(|item| item.id())
+    }
+
+    #[cfg(feature = "cli")]
+    fn play_audited(&mut self, part: Part, ledger: &mut Ledger) {
+        ledger.audit(self, |audited| part.play(audited));
+    }
+
+    #[cfg(feature = "cli")]
+    fn play_timed(&mut self, part: Part, watch: &mut Stopwatch) {
+        part.play::<&mut dyn Link>(&mut Timed { link: self, watch });
     }
 }

@@ -1,0 +1,31 @@
+//! `fifolab machine`: what this machine is, and whether it is fit to measure on.
+
+use super::selection::CoreFlags;
+use super::{Status, output};
+use crate::clock::Stamper;
+use crate::machine::{self, Pairs};
+use crate::report;
+
+/// Show cores, caches, clock quality, core-to-core latency, and what would spoil a measurement
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  fifolab machine\n  fifolab machine --cores 0-7 --json")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    cores: CoreFlags,
+    /// Print JSON, with the round trip of every pair of cores
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn execute(self) -> anyhow::Result<Status> {
+        let cores = self.cores.choose()?;
+        let machine = machine::survey(&cores, Stamper::for_cores(&cores), Pairs::All);
+        if self.json {
+            output::print(serde_json::to_string(&machine)?)?;
+        } else {
+            output::print(report::machine(&machine))?;
+        }
+        Ok(Status::Holds)
+    }
+}

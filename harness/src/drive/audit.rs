@@ -1,0 +1,172 @@
+//! The cheap accounting of the measured pass: count, checksum, and each producer's order.
+//!
+//! It uses no fences, so it sees weak-memory bugs that a recording would hide.
+
+use std::ops::Range;
+
+use fifolab_check::Contract;
+
+use super::{MOST_THREADS, SEQUENCE_BITS};
+use crate::subject::Link;
+
+/// What one thread sent and saw.
+pub(crate) struct Ledger {
+    totals: Totals,
+    /// The last id popped from each producer.
+    latest: Box<[u64; MOST_THREADS]>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    /// The fingerprints of what went in, less those of what came out.
+    checksum: u64,
+    reordered: bool,
+}
+
+/// A plain sum would miss two errors that cancel, such as 1 and 4 arriving as 2 and 3.
+#[inline(always)]
+fn fingerprint(id: u64) -> u64 {
+    id.wrapping_mul(id.rotate_left(32) | 1)
+}
+
+/// What the accounts show once the queue has been drained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Discrepancy {
+    #[error("{pushed} items went in during a measured pass, but {popped} came out")]
+    Count { pushed: u64, popped: u64 },
+    #[error("the items that came out of a measured pass are not those that went in")]
+    Checksum,
+    #[error("during a measured pass, a consumer got one producer's items out of order")]
+    Order,
+}
+
+impl Discrepancy {
+    /// The strongest contract that the accounts do not refute.
+    pub(crate) fn leaves(self) -> Option<Contract> {
+        (self == Self::Order).then_some(Contract::ExactlyOnce)
+    }
+}
+
+impl Ledger {
+    pub(crate) fn new() -> Self {
+        Self {
+            totals: Totals::default(),
+            latest: Box::new([0; MOST_THREADS]),
+        }
+    }
+
+    /// Lends the ledger to `run`, which gives back the link that it was given.
+    #[inline(always)]
+    pub(crate) fn audit<'a, L: Link + ?Sized>(
+        &'a mut self,
+        link: &'a mut L,
+        run: impl FnOnce(Audited<'a, L>) -> Audited<'a, L>,
+    ) {
+        let (totals, latest) = (self.totals, &mut *self.latest);
+        self.totals = run(Audited {
+            link,
+            totals,
+            latest,
+        })
+        .totals;
+    }
+
+    pub(crate) fn reconcile(ledgers: &[Self], pushed: u64, popped: u64) -> Result<(), Discrepancy> {
+        let checksums = ledgers.iter().map(|ledger| ledger.totals.checksum);
+        if pushed != popped {
+            Err(Discrepancy::Count { pushed, popped })
+        } else if checksums.fold(0, u64::wrapping_add) != 0 {
+            Err(Discrepancy::Checksum)
+        } else if ledgers.iter().any(|ledger| ledger.totals.reordered) {
+            Err(Discrepancy::Order)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A link that keeps a [`Ledger`]. It holds the totals by value, to keep them in registers.
+pub(crate) struct Audited<'a, L: ?Sized> {
+    link: &'a mut L,
+    totals: Totals,
+    latest: &'a mut [u64; MOST_THREADS],
+}
+
+impl<L: ?Sized> Audited<'_, L> {
+    #[inline(always)]
+    fn went_in(&mut self, id: u64) {
+        self.totals.checksum = self.totals.checksum.wrapping_add(fingerprint(id));
+    }
+
+    #[inline(always)]
+    fn came_out(&mut self, id: u64) {
+        self.totals.checksum = self.totals.checksum.wrapping_sub(fingerprint(id));
+        let latest = &mut self.latest[(id >> SEQUENCE_BITS) as usize % MOST_THREADS];
+        self.totals.reordered |= id < *latest;
+        *latest = id;
+    }
+}
+
+impl<L: Link + ?Sized> Link for Audited<'_, L> {
+    #[inline(always)]
+    fn push(&mut self, id: u64) -> bool {
+        let accepted = self.link.push(id);
+        if accepted {
+            self.went_in(id);
+        }
+        accepted
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<u64> {
+        let id = self.link.pop()?;
+        self.came_out(id);
+        Some(id)
+    }
+
+    #[inline(always)]
+    fn push_batch(&mut self, ids: Range<u64>) -> usize {
+        let accepted = self.link.push_batch(ids.clone());
+        ids.take(accepted).for_each(|id| self.went_in(id));
+        accepted
+    }
+
+    #[inline(always)]
+    fn pop_batch(&mut self, most: usize, ids: &mut Vec<u64>) {
+        self.link.pop_batch(most, ids);
+        ids.iter().for_each(|&id| self.came_out(id));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The accounts of a queue that was given 1 to 4 and handed out `popped`.
+    fn accounts(popped: &[u64]) -> Result<(), Discrepancy> {
+        let mut audited = Audited {
+            link: &mut (),
+            totals: Totals::default(),
+            latest: &mut [0; MOST_THREADS],
+        };
+        (1..=4).for_each(|id| audited.went_in(id));
+        popped.iter().for_each(|&id| audited.came_out(id));
+        let ledger = Ledger {
+            totals: audited.totals,
+            ..Ledger::new()
+        };
+        Ledger::reconcile(&[ledger], 4, popped.len() as u64)
+    }
+
+    #[test]
+    fn the_accounts_balance_only_for_the_same_items_in_order() {
+        assert_eq!(accounts(&[1, 2, 3, 4]), Ok(()));
+        assert_eq!(accounts(&[1, 3, 2, 4]), Err(Discrepancy::Order));
+        assert_eq!(accounts(&[2, 2, 3, 3]), Err(Discrepancy::Checksum));
+        let lost = Discrepancy::Count {
+            pushed: 4,
+            popped: 3,
+        };
+        assert_eq!(accounts(&[1, 2, 4]), Err(lost));
+    }
+}

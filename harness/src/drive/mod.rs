@@ -1,0 +1,26 @@
+//! The timed loops: what one thread does during a pass.
+//!
+//! A [`Role`] is a loop over a [`Link`](crate::subject::Link). Each kind of
+//! pass wraps the queue in a link of its own ([`Audited`](audit::Audited), [`Timed`] or a
+//! [`Recorder`](crate::record::Recorder)), so all three run the same workload.
+//! Nothing here allocates or prints once a loop has begun.
+
+mod audit;
+mod role;
+mod stage;
+mod stopwatch;
+mod turn;
+mod work;
+
+pub(crate) use audit::{Discrepancy, Ledger};
+pub(crate) use role::{Role, Schedule};
+pub(crate) use stage::{Done, Rules, Stage, Wait};
+pub(crate) use stopwatch::{Histogram, Latencies, Stopwatch, Timed};
+pub(crate) use turn::Part;
+pub(crate) use work::Work;
+
+/// The most threads in a pass.
+pub(crate) const MOST_THREADS: usize = 1024;
+
+/// An item's id is its thread's number above this many bits of its own count.
+const SEQUENCE_BITS: u32 = 48;

@@ -1,0 +1,144 @@
+//! What would spoil a measurement, and what to do about it.
+
+use std::path::Path;
+
+use super::topology::read;
+use crate::pin::CoreId;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(super) enum Spoiler {
+    #[error(
+        "there is one core, so threads take turns: the figures show scheduling rather than \
+         contention, and a history holds few overlapping operations"
+    )]
+    OneCore,
+    #[error(
+        "threads cannot be pinned here, so the system may move them or put two on one core: \
+         expect wide intervals, and placement has no effect"
+    )]
+    NoPinning,
+    #[error(
+        "the clock runs backwards between cores, so histories use a shared counter and \
+         transit times are off by the skew"
+    )]
+    ClockRunsBackwards,
+    #[error(
+        "the frequency governor is \"{0}\", so speed varies with load; set it to \"performance\""
+    )]
+    Governor(String),
+    #[error(
+        "a CPU quota allows {0:.1} cores' worth of time, so all threads will be paused now and \
+         then; lift it, or name fewer --cores"
+    )]
+    Quota(f64),
+    #[error("other programs were using {0:.0}% of these cores; stop them, or name idle --cores")]
+    Load(f64),
+    #[error("this build is not optimised, so its speed means nothing; build with --release")]
+    DebugBuild,
+}
+
+/// The first governor other than `performance` on any of `cores`.
+pub(super) fn governor(cpus: &Path, cores: &[CoreId]) -> Option<Spoiler> {
+    let governor = |core| read(&cpus.join(format!("cpu{core}/cpufreq/scaling_governor")));
+    let mut governors = cores.iter().filter_map(governor);
+    governors
+        .find(|name| name != "performance")
+        .map(Spoiler::Governor)
+}
+
+/// The tightest quota on this process's control group or one above it, if it is under `cores`.
+pub(super) fn quota(root: &Path, cores: usize) -> Option<Spoiler> {
+    let mount = root.join("sys/fs/cgroup");
+    let share = |time: &str, period: &str| {
+        let share = time.parse::<f64>().ok()? / period.parse::<f64>().ok()?;
+        (share > 0.0).then_some(share)
+    };
+    let version_2 = |group: &Path| {
+        let limit = read(&mount.join(group).join("cpu.max"))?;
+        limit
+            .split_once(' ')
+            .and_then(|(time, period)| share(time, period))
+    };
+    let version_1 = || {
+        let time = read(&mount.join("cpu/cpu.cfs_quota_us"))?;
+        share(&time, &read(&mount.join("cpu/cpu.cfs_period_us"))?)
+    };
+    let memberships = read(&root.join("proc/self/cgroup")).unwrap_or_default();
+    let group = memberships
+        .lines()
+        .find_map(|line| line.strip_prefix("0::/"));
+    let shares = Path::new(group.unwrap_or(""))
+        .ancestors()
+        .filter_map(version_2);
+    let tightest = shares.chain(version_1()).reduce(f64::min)?;
+    (tightest < cores as f64).then_some(Spoiler::Quota(tightest))
+}
+
+/// Watches `cores` for a moment while this process sleeps. The load average
+/// would still be showing the compiler that has just finished.
+pub(super) fn load(cores: &[CoreId]) -> Option<Spoiler> {
+    let stat = || read(Path::new("/proc/stat"));
+    let before = stat()?;
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    load_between(&before, &stat()?, cores)
+}
+
+fn load_between(before: &str, after: &str, cores: &[CoreId]) -> Option<Spoiler> {
+    const NOTICEABLE_PERCENT: f64 = 20.0;
+    // The columns are user, nice, system, idle, iowait, irq, softirq and steal.
+    let sum = |stat: &str, columns: &[usize]| -> f64 {
+        let of_core = |line: &str| {
+            let mut fields = line.strip_prefix("cpu")?.split(' ');
+            let core = CoreId(fields.next()?.parse().ok()?);
+            let times = fields
+                .enumerate()
+                .filter(|(column, _)| columns.contains(column));
+            let times = times.filter_map(|(_, time)| time.parse::<f64>().ok());
+            cores.contains(&core).then(|| times.sum::<f64>())
+        };
+        stat.lines().filter_map(of_core).sum()
+    };
+    let spent = |columns: &[usize]| sum(after, columns) - sum(before, columns);
+    let (busy, idle) = (spent(&[0, 1, 2, 5, 6, 7]), spent(&[3, 4]));
+    let percent = 100.0 * busy / (busy + idle);
+    (percent > NOTICEABLE_PERCENT).then_some(Spoiler::Load(percent))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::topology::described;
+    use super::*;
+
+    #[test]
+    fn a_quota_on_a_parent_group_counts() {
+        let root = described(&[
+            ("proc/self/cgroup", "0::/pod/app"),
+            ("sys/fs/cgroup/pod/app/cpu.max", "max 100000"),
+            ("sys/fs/cgroup/pod/cpu.max", "150000 100000"),
+        ]);
+        assert_eq!(quota(root.path(), 2), Some(Spoiler::Quota(1.5)));
+        assert_eq!(quota(root.path(), 1), None);
+    }
+
+    #[test]
+    fn only_the_chosen_cores_governors_count() {
+        let root = described(&[
+            ("cpu0/cpufreq/scaling_governor", "performance"),
+            ("cpu1/cpufreq/scaling_governor", "powersave"),
+        ]);
+        assert_eq!(governor(root.path(), &[CoreId(0)]), None);
+        let found = governor(root.path(), &[CoreId(0), CoreId(1)]);
+        assert_eq!(found, Some(Spoiler::Governor("powersave".into())));
+    }
+
+    #[test]
+    fn only_the_chosen_cores_load_counts() {
+        let before = "cpu  9 9 9 9\ncpu0 10 0 0 10 0\ncpu1 10 0 0 10 0";
+        let after = "cpu  99 9 9 9\ncpu0 10 0 0 30 0\ncpu1 20 0 5 15 0";
+        assert_eq!(load_between(before, after, &[CoreId(0)]), None);
+        assert_eq!(
+            load_between(before, after, &[CoreId(1)]),
+            Some(Spoiler::Load(75.0))
+        );
+    }
+}

@@ -1,0 +1,144 @@
+//! One queue set up for one case: all that a pass needs to begin.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::crew::{Crew, Failure, catching};
+use crate::drive::{Part, Role, Rules, Stage, Wait, Work};
+use crate::pin::CoreId;
+use crate::result::Case;
+use crate::subject::{ItemSize, Port, Seat, Unfit};
+use crate::workload::{PAIRS, Workload};
+use crate::{Capacities, Subject};
+
+/// The memory that a queue with no bound of its own may fill during a pass.
+const ITEM_BUDGET_BYTES: usize = 256 << 20;
+
+/// A case, and where its threads run.
+#[derive(Clone)]
+pub(crate) struct Scene {
+    pub(crate) workload: &'static Workload,
+    pub(crate) case: Case,
+    /// The core of each thread.
+    pub(crate) cores: Vec<CoreId>,
+}
+
+impl Scene {
+    /// The `pairs` workload with a thread on each of `cores`, as the probes use it.
+    pub(super) fn pairs(cores: Vec<CoreId>, capacity: usize) -> Self {
+        let case = Case {
+            threads: cores.len(),
+            capacity,
+            ..Case::usual(PAIRS.name)
+        };
+        Self {
+            workload: &PAIRS,
+            case,
+            cores,
+        }
+    }
+}
+
+pub(super) struct Rig<'a> {
+    pub(super) subject: &'a Subject,
+    pub(super) scene: &'a Scene,
+    pub(super) seats: Vec<Seat>,
+    roles: Vec<Role>,
+    size: ItemSize,
+    rules: Rules,
+    /// What the queue is opened with: its bound, or its number of single-use slots.
+    pub(super) capacity: usize,
+}
+
+impl<'a> Rig<'a> {
+    pub(super) fn new(
+        subject: &'a Subject,
+        scene: &'a Scene,
+        wait: Wait,
+        seed: u64,
+    ) -> Result<Self, Unfit> {
+        let (seats, roles): (Vec<_>, _) =
+            (scene.workload.cast)(&scene.case, seed).into_iter().unzip();
+        let size = ItemSize::of(scene.case.item_bytes).ok_or(Unfit::ItemSize)?;
+        subject.fits(size, &seats)?;
+        let capacities = &subject.about().capacities;
+        let cores = &scene.cores;
+        let rules = Rules {
+            wait,
+            crowded: (1..cores.len()).any(|index| cores[..index].contains(&cores[index])),
+            single_use: *capacities == Capacities::SingleUse,
+            largest_backlog: (ITEM_BUDGET_BYTES / (size as usize + size_of::<u64>())) as u64,
+        };
+        let mut rig = Self {
+            subject,
+            scene,
+            seats,
+            roles,
+            size,
+            rules,
+            capacity: capacities.nearest(scene.case.capacity),
+        };
+        rig.provide_slots_for(0);
+        Ok(rig)
+    }
+
+    /// Sizes a single-use queue for about this many pushes. A pass that needs more ends early.
+    pub(super) fn provide_slots_for(&mut self, pushes: u64) {
+        const FEWEST_SLOTS: u64 = 1 << 18;
+        if self.rules.single_use {
+            self.capacity = pushes.clamp(FEWEST_SLOTS, self.rules.largest_backlog) as usize;
+        }
+    }
+
+    /// Fresh queues, and a port for each thread.
+    pub(super) fn open(&self) -> Result<Vec<Box<dyn Port>>, Failure> {
+        let ports = catching(|| self.subject.open(self.size, self.capacity, &self.seats))?;
+        Ok(ports.expect("`Rig::new` checked the fit"))
+    }
+
+    /// Starts a thread for each kit, which plays its part with it and gives it back.
+    pub(super) fn start<K: Send + 'static>(
+        &self,
+        kits: impl IntoIterator<Item = K>,
+        play: fn(&mut K, Part),
+    ) -> Result<Crew<K>, Failure> {
+        let work = Work::lasting(Duration::from_nanos(self.scene.case.work_ns));
+        let job = |(thread, mut kit): (usize, K)| {
+            let role = self.roles[thread];
+            let job = move |stage: &Stage| {
+                play(
+                    &mut kit,
+                    Part {
+                        thread,
+                        role,
+                        work,
+                        stage,
+                    },
+                );
+                kit
+            };
+            (self.scene.cores[thread], job)
+        };
+        // Made before any thread starts, or the first would spin at the barrier meanwhile.
+        let jobs: Vec<_> = kits.into_iter().enumerate().map(job).collect();
+        Crew::start(
+            Arc::new(Stage::new(jobs.len(), self.rules)),
+            jobs.into_iter(),
+        )
+    }
+
+    /// Runs a job that calls the queue on one thread, guarded against hangs and panics.
+    pub(super) fn alone<R: Send + 'static>(
+        &self,
+        job: impl FnOnce() -> R + Send + 'static,
+    ) -> Result<R, Failure> {
+        let jobs = std::iter::once((self.scene.cores[0], |_: &Stage| job()));
+        let crew = Crew::start(Arc::new(Stage::new(1, self.rules)), jobs)?;
+        Ok(crew.finish()?.swap_remove(0))
+    }
+}
+
+/// The part of a pass that comes first and is not counted.
+pub(super) fn warm_up(duration: Duration) -> Duration {
+    (duration / 8).min(Duration::from_millis(50))
+}

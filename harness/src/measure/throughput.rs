@@ -1,0 +1,133 @@
+//! The measured pass: no fences and no clock in the loop, only counting.
+
+use std::time::{Duration, Instant};
+
+use fifolab_check::Contract;
+
+use super::crew::Failure;
+use super::rig::{Rig, warm_up};
+use crate::drive::{Discrepancy, Done, Ledger, Stage};
+use crate::subject::{Link, Port, Seat};
+
+pub(super) struct Repeat {
+    pub(super) items_per_second: f64,
+    pub(super) fairness: Option<f64>,
+}
+
+type Kit = (Box<dyn Port>, Ledger);
+
+/// A pass whose threads have stopped, with items perhaps still inside.
+pub(super) struct Unaudited {
+    pub(super) repeat: Repeat,
+    kits: Vec<Kit>,
+    totals: Vec<Done>,
+}
+
+/// One repeat on a fresh queue, which is then drained and held to `contract` by its accounts.
+pub(super) fn repeat(rig: &Rig, duration: Duration, contract: Contract) -> Result<Repeat, Failure> {
+    let Unaudited {
+        repeat,
+        kits,
+        totals,
+    } = pass(rig, duration)?;
+    let seats = rig.seats.clone();
+    match rig.alone(move || drain_and_reconcile(kits, &seats, &totals))? {
+        Err(discrepancy) if discrepancy.leaves() < Some(contract) => Err(discrepancy.into()),
+        _ => Ok(repeat),
+    }
+}
+
+pub(super) fn pass(rig: &Rig, duration: Duration) -> Result<Unaudited, Failure> {
+    let kits = rig.open()?.into_iter().map(|port| (port, Ledger::new()));
+    let crew = rig.start(kits, |(port, ledger): &mut Kit, part| {
+        port.play_audited(part, ledger)
+    })?;
+    let stage = crew.begun();
+    let start = counting_starts(&stage, warm_up(duration));
+    stage.sleep(duration);
+    let seconds = (stage.stop() - start.0).as_secs_f64();
+    let kits = crew.finish()?;
+
+    let totals: Vec<Done> = stage.progress().collect();
+    let since_start = |(end, start): (&Done, &Done)| Done {
+        pushed: end.pushed - start.pushed,
+        popped: end.popped - start.popped,
+    };
+    let counted: Vec<Done> = totals.iter().zip(&start.1).map(since_start).collect();
+    let pops: u64 = counted.iter().map(|done| done.popped).sum();
+    let repeat = Repeat {
+        items_per_second: pops as f64 / rig.scene.workload.pops_per_item as f64 / seconds,
+        fairness: fairness(&rig.seats, &counted),
+    };
+    Ok(Unaudited {
+        repeat,
+        kits,
+        totals,
+    })
+}
+
+/// Waits out the warm-up, and notes the time and each thread's progress.
+fn counting_starts(stage: &Stage, warm_up: Duration) -> (Instant, Vec<Done>) {
+    stage.sleep(warm_up);
+    let warm = (Instant::now(), stage.progress().collect());
+    if stage.is_stopped() {
+        // Single-use slots ran out already, so the warm-up is all there is to count.
+        (
+            stage.began_at(),
+            vec![Done::default(); stage.progress().count()],
+        )
+    } else {
+        warm
+    }
+}
+
+fn drain_and_reconcile(
+    mut kits: Vec<Kit>,
+    seats: &[Seat],
+    totals: &[Done],
+) -> Result<(), Discrepancy> {
+    let pushed: u64 = totals.iter().map(|done| done.pushed).sum();
+    let mut popped: u64 = totals.iter().map(|done| done.popped).sum();
+    for ((port, ledger), seat) in kits.iter_mut().zip(seats) {
+        ledger.audit(&mut **port, |mut link| {
+            // A broken queue may never answer empty.
+            while seat.pops_from.is_some() && popped <= pushed && link.pop().is_some() {
+                popped += 1;
+            }
+            link
+        });
+    }
+    let ledgers: Vec<Ledger> = kits.into_iter().map(|(_, ledger)| ledger).collect();
+    Ledger::reconcile(&ledgers, pushed, popped)
+}
+
+/// The slowest thread's operations over the fastest's, in the least even group of like threads.
+fn fairness(seats: &[Seat], counted: &[Done]) -> Option<f64> {
+    let threads: Vec<_> = seats.iter().zip(counted).collect();
+    let evenness = |group: &[(&Seat, &Done)]| {
+        let operations = group.iter().map(|(_, done)| done.pushed + done.popped);
+        let (least, most) = (operations.clone().min()?, operations.max()?);
+        (group.len() > 1 && most > 0).then(|| least as f64 / most as f64)
+    };
+    let groups = threads.chunk_by(|a, b| a.0 == b.0);
+    groups.filter_map(evenness).reduce(f64::min)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fairness_compares_only_threads_with_the_same_job() {
+        let pushes = |pushed| Done { pushed, popped: 0 };
+        let pops = |popped| Done { pushed: 0, popped };
+        let (producer, consumer) = (Seat::PRODUCER, Seat::CONSUMER);
+        assert_eq!(
+            fairness(&[producer, consumer], &[pushes(90), pops(10)]),
+            None
+        );
+        let counted = [pushes(20), pushes(80), pops(50), pops(50)];
+        let seats = [producer, producer, consumer, consumer];
+        assert_eq!(fairness(&seats, &counted), Some(0.25));
+    }
+}

@@ -1,0 +1,54 @@
+//! The workloads, one to a file. Each casts the threads of a case in roles.
+
+mod bursts;
+mod mix;
+mod paced;
+mod pairs;
+mod ping_pong;
+mod stream;
+mod sweep;
+
+use crate::drive::Role;
+use crate::result::Case;
+use crate::subject::Seat;
+
+pub(crate) use pairs::PAIRS;
+pub(crate) use sweep::Sweep;
+
+pub(crate) const ALL: [&Workload; 6] = [
+    &stream::STREAM,
+    &pairs::PAIRS,
+    &mix::MIX,
+    &ping_pong::PING_PONG,
+    &paced::PACED,
+    &bursts::BURSTS,
+];
+
+pub(crate) struct Workload {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    /// Whether `fifolab run` takes it unasked.
+    pub(crate) by_default: bool,
+    /// The pops that make one unit of its throughput.
+    pub(crate) pops_per_item: u64,
+    /// Its cases, from the lists that the user gave and its own defaults.
+    cases: fn(&Sweep, Case) -> Vec<Case>,
+    /// Each thread's seat and role, producers first.
+    pub(crate) cast: fn(&Case, seed: u64) -> Vec<(Seat, Role)>,
+}
+
+impl Workload {
+    pub(crate) fn cases(&self, sweep: &Sweep) -> Vec<Case> {
+        let bases = sweep.bases(self.name).into_iter();
+        bases.flat_map(|base| (self.cases)(sweep, base)).collect()
+    }
+}
+
+/// The producers in the roles that `producer` gives them, then plain consumers.
+fn producers_and_consumers(case: &Case, producer: impl Fn(usize) -> Role) -> Vec<(Seat, Role)> {
+    let consumer = (Seat::CONSUMER, Role::Consume { batch: case.batch });
+    let producers = (0..case.producers).map(|index| (Seat::PRODUCER, producer(index)));
+    producers
+        .chain(std::iter::repeat_n(consumer, case.consumers))
+        .collect()
+}
