@@ -6,6 +6,8 @@ mod clock;
 #[cfg(feature = "cli")]
 mod drive;
 mod files;
+#[cfg(feature = "cli")]
+mod history_page;
 mod interrupt;
 #[cfg(feature = "cli")]
 mod machine;

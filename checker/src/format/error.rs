@@ -34,11 +34,14 @@ impl ReadError {
         self
     }
 
-    /// Names the file that the input came from.
-    #[must_use]
-    pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
+    pub(super) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
         self.file = Some(file.as_ref().to_owned());
         self
+    }
+
+    /// What is wrong, without the file and the line. It may quote any character of the file.
+    pub fn cause(&self) -> &str {
+        &self.cause
     }
 
     /// The line at fault, counted from 1, where there is one.

@@ -1,5 +1,6 @@
 //! The command line: one file for each command, and the table that names them.
 
+mod check;
 mod completions;
 mod list;
 mod machine;
@@ -38,6 +39,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(Box<run::Args>),
+    Check(check::Args),
     Report(report::Args),
     Machine(machine::Args),
     List(list::Args),
@@ -48,6 +50,7 @@ impl Command {
     fn execute(self, catalog: Catalog) -> anyhow::Result<Status> {
         match self {
             Self::Run(args) => args.execute(catalog),
+            Self::Check(args) => args.execute(),
             Self::Report(args) => args.execute(),
             Self::Machine(args) => args.execute(),
             Self::List(args) => args.execute(&catalog),

@@ -1,0 +1,220 @@
+//! A history and its verdict as one self-contained page.
+
+mod chart;
+mod window;
+mod words;
+
+use fifolab_check::{
+    Contract, History, Object, Snapshot, Value, Verdict, Violation, possible_contents, printable,
+};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use self::chart::Chart;
+pub(crate) use self::words::{finding, scope};
+
+/// Stands near the start of every page, so that we know one of ours.
+pub(crate) const GENERATOR: &str = "fifolab history page";
+
+/// The browser itself refuses any request that the page might make.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+const MOST_CULPRITS_LISTED: usize = 40;
+const MOST_CONTENTS_LISTED: usize = 12;
+
+pub(crate) fn html(
+    title: &str,
+    history: &History,
+    contract: Contract,
+    verdict: &Verdict,
+) -> String {
+    let title = printable(title).to_string();
+    let document = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="generator" content=(GENERATOR);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                title { (title) ": " (verdict.name()) }
+                style { (PreEscaped(fifolab_check::BASE_CSS)) (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                (heading(&title, history, contract, verdict))
+                main {
+                    (timeline(history, verdict))
+                    @if let Some(violation) = verdict.violation() { (culprits(history, violation)) }
+                    @if contract == Contract::Linearizable { (contents(history, verdict)) }
+                }
+                script type="module" { (PreEscaped(include_str!("page.js"))) }
+            }
+        }
+    };
+    document.into_string()
+}
+
+fn heading(title: &str, history: &History, contract: Contract, verdict: &Verdict) -> Markup {
+    let (tone, explanation) = match verdict {
+        Verdict::Ok(Some(_)) => (
+            "good",
+            "Taken one at a time, in the order of the dots, the operations give the same answers."
+                .to_owned(),
+        ),
+        Verdict::Ok(None) => (
+            "good",
+            "This contract speaks of no single order, so there are no linearization points."
+                .to_owned(),
+        ),
+        Verdict::Violation(violation) => ("bad", violation.sentence.clone()),
+        Verdict::Unknown(reason) => ("warn", reason.to_string()),
+    };
+    html! {
+        header {
+            h1 { (title) }
+            p #verdict {
+                span.badge.(tone) { (verdict.name()) } " "
+                strong { (finding(verdict, contract)) } " "
+                span.muted { "(" (scope(history)) ")" }
+            }
+            p #explanation.(tone) { (explanation) }
+        }
+    }
+}
+
+fn timeline(history: &History, verdict: &Verdict) -> Markup {
+    let culprits = verdict
+        .violation()
+        .map_or(&[][..], |violation| &violation.culprits);
+    let shown = window::choose(history, culprits);
+    let chart = serde_json::to_string(&Chart::new(history, verdict, &shown))
+        .expect("every key is a string");
+    let (inward, outward, refused) = match history.object() {
+        Object::Register => ("write or swap", "read", "no swap"),
+        _ => ("enqueue", "dequeue or peek", "empty or full"),
+    };
+    html! {
+        section.card #timeline data-chart=(chart) aria-label="Timeline" {
+            .tools {
+                button #zoom-in aria-label="Zoom in" { "+" }
+                button #zoom-out aria-label="Zoom out" { "−" }
+                button #fit { "Fit all" }
+                @if !culprits.is_empty() { button #next-culprit { "Next culprit" } }
+                button #to-scale aria-pressed="false" title="Otherwise events are evenly spaced" { "Time to scale" }
+                ul.key {
+                    li.in { (inward) } li.out { (outward) } li.refused { (refused) } li.pending { "pending" }
+                    @if !culprits.is_empty() { li.culprit { "at fault" } }
+                    @if verdict.witness().is_some() { li.dot { "linearization point" } }
+                }
+            }
+            .frame { #names {} #view tabindex="0" role="group" aria-label="Operations by thread" { #canvas {} } }
+            p #details.muted aria-live="polite" { "Choose an operation to see its details. Drag to move; Ctrl and the wheel, or + and −, to zoom." }
+            noscript { p { "The timeline needs JavaScript." } }
+        }
+        @if shown.len() < history.len() {
+            p #window.muted {
+                "The page shows the " (words::operations(shown.len()))
+                @if culprits.is_empty() { " that were called first." } @else { " nearest to the fault." }
+            }
+        }
+    }
+}
+
+fn culprits(history: &History, violation: &Violation) -> Markup {
+    let mut listed = window::at_most(&violation.culprits, MOST_CULPRITS_LISTED);
+    listed.sort_by_key(|&index| history.operation(index).call);
+    html! {
+        h2 { "At fault" }
+        p.muted {
+            "The counterexample has " (words::operations(violation.culprits.len())) "."
+            @if listed.len() < violation.culprits.len() { " These are " (listed.len()) " of them." }
+        }
+        .card.scrolls {
+            table #culprits {
+                thead { tr { th { "operation" } th { "thread" } th { "line" } th { "call" } th { "return" } } }
+                tbody {
+                    @for index in listed {
+                        @let operation = history.operation(index);
+                        tr {
+                            td { button data-index=(index) { (history.describe(index)) } }
+                            td { (thread(history, index)) }
+                            td { @if let Some(line) = history.line(index) { (line) } }
+                            td { (operation.call) }
+                            td { @if let Some(ret) = operation.ret { (ret) } @else { "pending" } }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn thread(history: &History, index: usize) -> String {
+    let thread = history.operation(index).thread;
+    thread.map_or_else(String::new, |thread| {
+        printable(history.thread_name(thread)).to_string()
+    })
+}
+
+/// The linearized values of a small history, or else of a large one's counterexample.
+fn contents(history: &History, verdict: &Verdict) -> Markup {
+    let whole = possible_contents(history).map(|snapshots| (history, snapshots, true));
+    let Some((history, snapshots, is_whole)) = whole.or_else(|| {
+        let counterexample = &verdict.violation()?.counterexample;
+        Some((counterexample, possible_contents(counterexample)?, false))
+    }) else {
+        return html! {};
+    };
+    let dead_end = snapshots
+        .iter()
+        .position(|snapshot| snapshot.contents.is_empty());
+    html! {
+        h2 { "What the queue may hold" }
+        p.muted {
+            "After each event" @if !is_whole { " of the operations at fault, taken alone" }
+            ": every sequence of items that some order of the operations could have left, oldest first. "
+            "These are Herlihy and Wing’s linearized values."
+        }
+        .card.scrolls {
+            table #contents {
+                thead { tr { th { "event" } th { "thread" } th { "time" } th { "may hold" } } }
+                tbody {
+                    @for snapshot in &snapshots[..dead_end.map_or(snapshots.len(), |last| last + 1)] {
+                        (event(history, snapshot, is_whole))
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn event(history: &History, snapshot: &Snapshot, is_on_timeline: bool) -> Markup {
+    let Snapshot {
+        index,
+        returned,
+        contents,
+        ..
+    } = snapshot;
+    let operation = history.operation(*index);
+    let items = |items: &[Value]| {
+        items
+            .iter()
+            .map(|&item| history.text(item))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    html! {
+        tr.impossible[contents.is_empty()] {
+            td {
+                @if is_on_timeline { button data-index=(index) { (history.describe(*index)) } } @else { code { (history.describe(*index)) } }
+                @if *returned { " returns" } @else { " is called" }
+            }
+            td { (thread(history, *index)) }
+            td { (operation.ret.filter(|_| *returned).unwrap_or(operation.call)) }
+            td.held {
+                @for held in contents.iter().take(MOST_CONTENTS_LISTED) { code { "[" (printable(items(held))) "]" } " " }
+                @if contents.len() > MOST_CONTENTS_LISTED { span.muted { "and " (contents.len() - MOST_CONTENTS_LISTED) " more" } }
+                @if contents.is_empty() { strong { "nothing fits: no order gives this answer" } }
+            }
+        }
+    }
+}
