@@ -11,14 +11,16 @@ const MIN_ITEMS: u64 = 4096;
 
 fn queues(criterion: &mut Criterion) {
     for row in rows() {
-        let waiting = LazyCell::new(|| fairest_waiting(&row, Duration::from_millis(5)));
+        // Lazy, so that rows which a filter leaves out cost nothing.
+        let bench = LazyCell::new(|| row.prepare());
+        let waiting = LazyCell::new(|| fairest_waiting(&bench, Duration::from_millis(5)));
         let mut group = criterion.benchmark_group(&row.name);
         group.sampling_mode(SamplingMode::Flat);
         for (name, side) in [("fifolab", Side::Fifolab), ("crossbeam", Side::Crossbeam)] {
             group.bench_function(name, |bencher| {
                 // criterion divides by `items`, and so reports the row's own figure.
                 bencher.iter_custom(|items| {
-                    let nanos = row.run(side, *waiting, items.max(MIN_ITEMS));
+                    let nanos = bench.run(side, *waiting, items.max(MIN_ITEMS));
                     Duration::from_secs_f64(nanos * items as f64 / 1e9)
                 });
             });

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use crate::row::{Row, Side};
+use crate::row::{Bench, Side};
 use crate::waiting::Waiting;
 
 /// Threads that share cores need several of the scheduler's turns to settle.
 const CROWDED_FACTOR: u32 = 3;
 const PILOT_ITEMS: u64 = 4096;
-const PILOT_REPEATS: usize = 3;
+const PILOT_REPEATS: usize = 5;
 
 /// How much to measure.
 #[derive(Clone, Copy, Debug)]
@@ -58,13 +58,15 @@ pub struct Comparison {
     pub theirs: f64,
     /// The ratios of runs made back to back, in the terms of the row's target.
     pub ratio: Quartiles,
+    /// The median [round trip of a cache line](Bench::line_round_trip) between the runs.
+    pub line: Option<f64>,
 }
 
-/// Measures `row` with both queues waiting in the given way.
-pub fn compare(row: &Row, waiting: Waiting, plan: Plan) -> Comparison {
+/// Measures the row with both queues waiting in the given way.
+pub fn compare(bench: &Bench, waiting: Waiting, plan: Plan) -> Comparison {
     let [run_ours, run_theirs] = [Side::Fifolab, Side::Crossbeam].map(|side| {
-        let items = items_for(row, side, waiting, plan.duration);
-        move || row.run(side, waiting, items)
+        let items = items_for(bench, side, waiting, plan.duration);
+        move || bench.run(side, waiting, items)
     });
     let pair = |repeat: usize| {
         // Neither queue always runs first.
@@ -75,30 +77,34 @@ pub fn compare(row: &Row, waiting: Waiting, plan: Plan) -> Comparison {
             (run_ours(), theirs)
         }
     };
-    let pairs: Vec<_> = (0..plan.repeats).map(pair).collect();
+    let (pairs, lines): (Vec<_>, Vec<_>) = (0..plan.repeats)
+        .map(|repeat| (pair(repeat), bench.line_round_trip()))
+        .unzip();
+    let lines: Option<Vec<_>> = lines.into_iter().collect();
     Comparison {
         waiting,
+        line: lines.map(|lines| Quartiles::of(lines.into_iter()).median),
         ours: Quartiles::of(pairs.iter().map(|pair| pair.0)).median,
         theirs: Quartiles::of(pairs.iter().map(|pair| pair.1)).median,
         ratio: Quartiles::of(
             pairs
                 .iter()
-                .map(|&(ours, theirs)| row.target.ratio(ours, theirs)),
+                .map(|&(ours, theirs)| bench.row.target.ratio(ours, theirs)),
         ),
     }
 }
 
-/// The way of waiting under which crossbeam does best on `row`, in trial runs of `duration`.
-pub fn fairest_waiting(row: &Row, duration: Duration) -> Waiting {
-    let waitings = row.waitings();
+/// The way of waiting under which crossbeam does best on the row, in trial runs of `duration`.
+pub fn fairest_waiting(bench: &Bench, duration: Duration) -> Waiting {
+    let waitings = bench.row.waitings();
     if let [only] = waitings {
         return *only;
     }
-    let items = items_for(row, Side::Crossbeam, Waiting::Snooze, duration);
+    let items = items_for(bench, Side::Crossbeam, Waiting::Snooze, duration);
     let trial = |_| {
         waitings
             .iter()
-            .map(|&w| row.run(Side::Crossbeam, w, items))
+            .map(|&w| bench.run(Side::Crossbeam, w, items))
             .collect()
     };
     let trials: Vec<Vec<f64>> = (0..PILOT_REPEATS).map(trial).collect();
@@ -108,14 +114,24 @@ pub fn fairest_waiting(row: &Row, duration: Duration) -> Waiting {
 }
 
 /// How many items take about `duration`. The trial runs also warm the machine up.
-fn items_for(row: &Row, side: Side, waiting: Waiting, duration: Duration) -> u64 {
-    let duration = duration * if row.is_crowded() { CROWDED_FACTOR } else { 1 };
+fn items_for(bench: &Bench, side: Side, waiting: Waiting, duration: Duration) -> u64 {
+    let duration = duration
+        * if bench.row.is_crowded() {
+            CROWDED_FACTOR
+        } else {
+            1
+        };
     let fit = |nanos: f64| ((duration.as_nanos() as f64 / nanos.max(0.1)) as u64).max(PILOT_ITEMS);
-    if let Some(pace) = row.pace() {
+    if let Some(pace) = bench.row.pace() {
         return fit(pace.as_nanos() as f64);
     }
-    let rough = fit(row.run(side, waiting, PILOT_ITEMS));
-    fit(row.run(side, waiting, rough / 2))
+    // The fastest trial is the one least disturbed.
+    let fastest = |items| {
+        (0..3)
+            .map(|_| bench.run(side, waiting, items))
+            .fold(f64::INFINITY, f64::min)
+    };
+    fit(fastest(fit(fastest(PILOT_ITEMS)) / 2))
 }
 
 #[cfg(test)]

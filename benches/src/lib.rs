@@ -4,14 +4,14 @@
 //! checks that the items which came out add up to those that went in.
 
 mod compare;
+mod crew;
 mod item;
 mod queue;
 mod row;
-mod threads;
 mod waiting;
 mod workload;
 
 pub use compare::{Comparison, Plan, Quartiles, compare, fairest_waiting};
-pub use row::{Row, Side, Target, rows};
-pub use threads::cores;
+pub use crew::cores;
+pub use row::{Bench, Row, Side, Target, rows};
 pub use waiting::Waiting;

@@ -5,7 +5,7 @@ use fifolab_queue::{Bounded, Unbounded};
 
 use crate::item::Item;
 
-pub(crate) trait Queue: Sync {
+pub(crate) trait Queue: Send + Sync + 'static {
     type Item: Item;
 
     /// An empty queue. Those with no bound ignore `capacity`.
@@ -28,12 +28,12 @@ macro_rules! queue {
                 $new(capacity)
             }
 
-            #[inline]
+            #[inline(always)]
             fn push(&self, item: T) -> Result<(), T> {
                 $push($queue::push(self, item))
             }
 
-            #[inline]
+            #[inline(always)]
             fn pop(&self) -> Option<T> {
                 $queue::pop(self)
             }
@@ -49,12 +49,12 @@ queue!(SegQueue, new: |_| SegQueue::new(), push: Ok);
 macro_rules! batching {
     ($queue:ident) => {
         impl<T: Item> Batching for $queue<T> {
-            #[inline]
+            #[inline(always)]
             fn push_batch(&self, items: &mut Vec<T>) -> usize {
                 $queue::push_batch(self, items)
             }
 
-            #[inline]
+            #[inline(always)]
             fn pop_batch(&self, into: &mut Vec<T>, max: usize) -> usize {
                 $queue::pop_batch(self, into, max)
             }

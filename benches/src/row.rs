@@ -1,16 +1,17 @@
 //! The table of comparisons: each workload with its target, for each item and capacity.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crossbeam_queue::{ArrayQueue, SegQueue};
 use fifolab_queue::{Bounded, Unbounded};
 
+use crate::crew::{self, Crew, cores};
 use crate::item::Item;
 use crate::queue::{Batching, Queue};
-use crate::threads::cores;
 use crate::waiting::Waiting;
-use crate::workload::{self, Run};
+use crate::workload::{self, Rig, Run};
 
 const CAPACITIES: [usize; 3] = [64, 1024, 65536];
 
@@ -68,14 +69,36 @@ pub struct Row {
     threads: usize,
     /// The time between items, where the workload sets it.
     pace: Option<Duration>,
-    capacity: usize,
-    ours: Workload,
-    theirs: Workload,
+    prepare: Box<dyn Fn() -> [Runner; 2]>,
 }
 
-type Workload = fn(Run) -> f64;
+type Workload<Q> = fn(Rig<Q>, Run) -> f64;
 
-impl Row {
+/// A workload together with the queues it runs on.
+type Runner = Box<dyn Fn(&Crew, Run) -> f64>;
+
+fn runner<Q: Queue>(workload: Workload<Q>, capacity: usize) -> Runner {
+    let queues = [(); 2].map(|()| Arc::new(Q::new(capacity)));
+    Box::new(move |crew, run| {
+        workload(
+            Rig {
+                crew,
+                queues: &queues,
+            },
+            run,
+        )
+    })
+}
+
+/// A row with its threads started and its queues built.
+pub struct Bench<'a> {
+    /// The row.
+    pub row: &'a Row,
+    crew: Crew,
+    runners: [Runner; 2],
+}
+
+impl Bench<'_> {
     /// Moves `items` items, and returns the row's figure in nanoseconds: the time per item, or
     /// for a paced row the 99th percentile of the time in transit.
     ///
@@ -83,15 +106,24 @@ impl Row {
     ///
     /// If the queue loses, repeats or changes an item.
     pub fn run(&self, side: Side, waiting: Waiting, items: u64) -> f64 {
-        let workload = match side {
-            Side::Fifolab => self.ours,
-            Side::Crossbeam => self.theirs,
-        };
-        workload(Run {
-            capacity: self.capacity,
-            items,
-            waiting,
-        })
+        self.runners[side as usize](&self.crew, Run { items, waiting })
+    }
+
+    /// The nanoseconds that a bare cache line now takes to the other core and back, if the row
+    /// uses two.
+    pub fn line_round_trip(&self) -> Option<f64> {
+        (self.crew.size().min(cores().len()) >= 2).then(|| workload::line_round_trip(&self.crew))
+    }
+}
+
+impl Row {
+    /// Starts the row's threads, of which the caller becomes the first, and builds its queues.
+    pub fn prepare(&self) -> Bench<'_> {
+        Bench {
+            row: self,
+            crew: Crew::new(self.threads),
+            runners: (self.prepare)(),
+        }
     }
 
     /// The time between items, if the workload sets it rather than the queue.
@@ -101,7 +133,7 @@ impl Row {
 
     /// Whether threads have to share cores.
     pub fn is_crowded(&self) -> bool {
-        self.threads > cores().len().max(1)
+        crew::is_crowded(self.threads)
     }
 
     /// The ways of waiting that a sensible user might choose here.
@@ -140,18 +172,17 @@ fn column<Ours: Batching, Theirs: Queue>(capacity: Option<usize>) -> Vec<Row> {
     use Target::{Throughput, Time};
     use workload::*;
     const BURST: u32 = 32;
-    const BURST_PERIOD: Duration = Duration::from_micros(16);
-    const PERIOD: Duration = Duration::from_micros(2);
+    const BURST_PERIOD: Duration = Duration::from_micros(8);
+    const PERIOD: Duration = Duration::from_micros(1);
 
     let queue = capacity.map_or("unbounded".into(), |capacity| format!("bounded-{capacity}"));
-    let row = |name, target, threads, (ours, theirs): (Workload, Workload)| Row {
+    let slots = capacity.unwrap_or(0);
+    let row = |name, target, threads, (ours, theirs): (Workload<Ours>, Workload<Theirs>)| Row {
         name: format!("{name}/{queue}/{}", Ours::Item::NAME),
         target,
         threads,
         pace: None,
-        capacity: capacity.unwrap_or(0),
-        ours,
-        theirs,
+        prepare: Box::new(move || [runner(ours, slots), runner(theirs, slots)]),
     };
     let paced = |pace, row| Row {
         pace: Some(pace),
@@ -159,13 +190,14 @@ fn column<Ours: Batching, Theirs: Queue>(capacity: Option<usize>) -> Vec<Row> {
     };
     macro_rules! both {
         ($workload:ident($($argument:expr),*)) => {(
-            |run| $workload::<Ours>(run, $($argument),*),
-            |run| $workload::<Theirs>(run, $($argument),*),
+            |rig, run| $workload(rig, run, $($argument),*),
+            |rig, run| $workload(rig, run, $($argument),*),
         )};
     }
 
     let crowded = Throughput(if capacity.is_some() { 2.0 } else { 1.3 });
-    let batched: (Workload, Workload) = (batches::<Ours>, |run| stream::<Theirs>(run, 1, 1));
+    let batched: (Workload<Ours>, Workload<Theirs>) =
+        (batches::<Ours>, |rig, run| stream(rig, run, 1));
     let bursts = row(
         "bursts-p99",
         Time(1.25),
@@ -174,12 +206,12 @@ fn column<Ours: Batching, Theirs: Queue>(capacity: Option<usize>) -> Vec<Row> {
     );
     let steady = row("paced-p99", Time(1.25), 2, both!(transit(1, PERIOD)));
     let mut rows = vec![
-        row("stream-1p1c", Throughput(2.0), 2, both!(stream(1, 1))),
-        row("stream-4p4c", crowded, 8, both!(stream(4, 4))),
-        row("stream-4p1c", crowded, 5, both!(stream(4, 1))),
-        row("stream-1p4c", crowded, 5, both!(stream(1, 4))),
-        row("pairs", Throughput(1.0), 2, both!(pairs(2))),
-        row("alone", Throughput(1.0), 1, both!(pairs(1))),
+        row("stream-1p1c", Throughput(2.0), 2, both!(stream(1))),
+        row("stream-4p4c", crowded, 8, both!(stream(4))),
+        row("stream-4p1c", crowded, 5, both!(stream(4))),
+        row("stream-1p4c", crowded, 5, both!(stream(1))),
+        row("pairs", Throughput(1.0), 2, both!(pairs())),
+        row("alone", Throughput(1.0), 1, both!(pairs())),
         row("work-50ns", Throughput(1.0), 2, both!(stream_with_work(50))),
         row(
             "work-200ns",
@@ -206,9 +238,10 @@ mod tests {
     #[test]
     fn every_row_delivers_its_items_on_both_sides() {
         for row in rows().iter().filter(|row| !row.name.contains("65536")) {
+            let bench = row.prepare();
             for side in [Side::Fifolab, Side::Crossbeam] {
                 assert!(
-                    row.run(side, Waiting::Yield, 37).is_finite(),
+                    bench.run(side, Waiting::Yield, 37).is_finite(),
                     "{}",
                     row.name
                 );

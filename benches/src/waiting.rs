@@ -19,7 +19,7 @@ pub enum Waiting {
 
 impl Waiting {
     /// Repeats `attempt` until it succeeds.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn until<R>(self, mut attempt: impl FnMut() -> Option<R>) -> R {
         let backoff = Backoff::new();
         loop {
@@ -34,12 +34,12 @@ impl Waiting {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push<Q: Queue>(self, queue: &Q, item: Q::Item) {
         self.until(|| queue.push(item).ok());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop<Q: Queue>(self, queue: &Q) -> Q::Item {
         self.until(|| queue.pop())
     }

@@ -1,37 +1,51 @@
-//! Hints that start a cache line moving before it is needed. Any address will do, even a freed one.
+//! Hints that start cache lines moving before they are needed.
+//!
+//! Any address will do, even a freed one. They exist on x86-64 only, where they were measured.
 
-/// Asks for a copy of the line at `address`.
+const LINE: usize = 64;
+/// Past this, the processor's own prefetcher does the job.
+const MAX_LINES_PER_VALUE: usize = 4;
+const MAX_VALUES: usize = 64;
+
+/// How many slots ahead of its own a producer fetches: enough to cover a trip between cores.
+pub(crate) const fn distance<Slot>() -> usize {
+    let slots = 8 * LINE / size_of::<Slot>();
+    if slots < 8 { 8 } else { slots }
+}
+
+/// Asks for a copy of the value at `address`.
 #[inline]
 pub(crate) fn for_read<T>(address: *const T) {
-    cfg_select! {
-        all(target_arch = "x86_64", not(miri)) => {
-            // SAFETY: a prefetch never faults and changes nothing that a program can observe.
-            unsafe {
-                core::arch::asm!(
-                    "prefetcht0 [{}]",
-                    in(reg) address.addr(),
-                    options(nomem, nostack, preserves_flags),
-                );
-            }
-        }
-        _ => { let _ = address; }
+    lines::<T, false>(address, 1);
+}
+
+/// Asks for sole ownership of `count` values from `first` on.
+#[inline]
+pub(crate) fn for_write<T>(first: *const T, count: usize) {
+    lines::<T, true>(first, count);
+}
+
+#[inline]
+fn lines<T, const WRITE: bool>(first: *const T, count: usize) {
+    let bytes = size_of::<T>().min(MAX_LINES_PER_VALUE * LINE) * count.min(MAX_VALUES);
+    for index in 0..bytes.div_ceil(LINE) {
+        line::<WRITE>(first.addr().wrapping_add(index * LINE));
     }
 }
 
-/// Asks for sole ownership of the line at `address`.
+#[cfg(all(target_arch = "x86_64", not(miri)))]
 #[inline]
-pub(crate) fn for_write<T>(address: *const T) {
-    cfg_select! {
-        all(target_arch = "x86_64", not(miri)) => {
-            // SAFETY: as in `for_read`. Processors that lack the instruction skip it.
-            unsafe {
-                core::arch::asm!(
-                    "prefetchw [{}]",
-                    in(reg) address.addr(),
-                    options(nomem, nostack, preserves_flags),
-                );
-            }
+fn line<const WRITE: bool>(address: usize) {
+    use core::arch::asm;
+    // SAFETY: a prefetch never faults, and changes nothing that a program can observe.
+    unsafe {
+        if WRITE {
+            asm!("prefetchw [{}]", in(reg) address, options(nomem, nostack, preserves_flags));
+        } else {
+            asm!("prefetcht0 [{}]", in(reg) address, options(nomem, nostack, preserves_flags));
         }
-        _ => { let _ = address; }
     }
 }
+
+#[cfg(not(all(target_arch = "x86_64", not(miri))))]
+fn line<const WRITE: bool>(_address: usize) {}

@@ -20,10 +20,10 @@ struct Args {
     #[arg(value_name = "FILTER")]
     filters: Vec<String>,
     /// Runs of each queue for each row
-    #[arg(long, default_value_t = 11, value_parser = value_parser!(u16).range(1..))]
+    #[arg(long, default_value_t = 41, value_parser = value_parser!(u16).range(1..))]
     repeats: u16,
     /// Milliseconds for one run; three times that where threads share cores
-    #[arg(long, default_value_t = 10, value_parser = value_parser!(u64).range(1..=1000))]
+    #[arg(long, default_value_t = 2, value_parser = value_parser!(u64).range(1..=1000))]
     millis: u64,
     /// What threads do on empty or full [default: whichever suits crossbeam best in each row]
     #[arg(long)]
@@ -67,11 +67,12 @@ impl Args {
 
     fn measure(&self, row: &Row) -> Comparison {
         let duration = Duration::from_millis(self.millis);
+        let bench = row.prepare();
         let waiting = self
             .waiting
-            .unwrap_or_else(|| fairest_waiting(row, duration));
+            .unwrap_or_else(|| fairest_waiting(&bench, duration));
         compare(
-            row,
+            &bench,
             waiting,
             Plan {
                 repeats: self.repeats.into(),
@@ -87,8 +88,8 @@ fn print_table(out: &mut impl Write, rows: &[Row], args: &Args) -> io::Result<()
     }
     writeln!(
         out,
-        "{:<32} {:<7} {:>10} {:>12} {:>7}  {:<13} target",
-        "row", "waiting", "fifolab ns", "crossbeam ns", "ratio", "quartiles"
+        "{:<32} {:<7} {:>7} {:>10} {:>12} {:>7}  {:<13} target",
+        "row", "waiting", "line ns", "fifolab ns", "crossbeam ns", "ratio", "quartiles"
     )?;
     let mut met = 0;
     for row in rows {
@@ -97,12 +98,14 @@ fn print_table(out: &mut impl Write, rows: &[Row], args: &Args) -> io::Result<()
             ours,
             theirs,
             ratio,
+            line,
         } = args.measure(row);
+        let line = line.map_or("-".into(), |nanos| format!("{nanos:.0}"));
         let is_met = row.target.is_met_by(ratio.median);
         met += usize::from(is_met);
         writeln!(
             out,
-            "{:<32} {waiting:<7} {ours:>10.1} {theirs:>12.1} {:>6.2}×  {:<13} {:<13} {}",
+            "{:<32} {waiting:<7} {line:>7} {ours:>10.1} {theirs:>12.1} {:>6.2}×  {:<13} {:<13} {}",
             row.name,
             ratio.median,
             format!("{:.2}–{:.2}", ratio.lower, ratio.upper),

@@ -4,32 +4,31 @@ use std::hint::black_box;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-use super::Run;
+use super::{Rig, Run};
 use crate::item::{Item, Tally};
 use crate::queue::{Batching, Queue};
-use crate::threads::race;
 
 const BATCH: usize = 32;
 
-/// Producers push and consumers pop, as fast as they can.
-pub(crate) fn stream<Q: Queue>(run: Run, producers: usize, consumers: usize) -> f64 {
-    stream_doing::<Q>(run, producers, consumers, || ())
+/// The first `producers` of the crew push and the others pop, as fast as they can.
+pub(crate) fn stream<Q: Queue>(rig: Rig<Q>, run: Run, producers: usize) -> f64 {
+    stream_doing(rig, run, producers, || ())
 }
 
 /// One producer and one consumer, each computing for `nanos` on every item.
-pub(crate) fn stream_with_work<Q: Queue>(run: Run, nanos: u32) -> f64 {
+pub(crate) fn stream_with_work<Q: Queue>(rig: Rig<Q>, run: Run, nanos: u32) -> f64 {
     let steps = (f64::from(nanos) / *NANOS_PER_STEP) as u32;
-    stream_doing::<Q>(run, 1, 1, || compute(steps))
+    stream_doing(rig, run, 1, move || compute(steps))
 }
 
 fn stream_doing<Q: Queue>(
+    rig: Rig<Q>,
     run: Run,
     producers: usize,
-    consumers: usize,
-    work: impl Fn() + Sync,
+    work: impl Fn() + Send + Sync + 'static,
 ) -> f64 {
-    let queue = &Q::new(run.capacity);
-    let (tallies, elapsed) = race(producers + consumers, |index| {
+    let consumers = rig.crew.size() - producers;
+    let (tallies, elapsed) = rig.race(move |queue, index| {
         let (mut tally, waiting) = (Tally::default(), run.waiting);
         if index < producers {
             for number in run.share(index, producers) {
@@ -49,9 +48,9 @@ fn stream_doing<Q: Queue>(
 }
 
 /// Each thread pushes an item, then pops one.
-pub(crate) fn pairs<Q: Queue>(run: Run, threads: usize) -> f64 {
-    let queue = &Q::new(run.capacity);
-    let (tallies, elapsed) = race(threads, |index| {
+pub(crate) fn pairs<Q: Queue>(rig: Rig<Q>, run: Run) -> f64 {
+    let threads = rig.crew.size();
+    let (tallies, elapsed) = rig.race(move |queue, index| {
         let (mut tally, waiting) = (Tally::default(), run.waiting);
         for number in run.share(index, threads) {
             waiting.push(queue, Item::new(number));
@@ -64,9 +63,8 @@ pub(crate) fn pairs<Q: Queue>(run: Run, threads: usize) -> f64 {
 }
 
 /// One producer and one consumer, each moving up to [`BATCH`] items at a time.
-pub(crate) fn batches<Q: Batching>(run: Run) -> f64 {
-    let queue = &Q::new(run.capacity);
-    let (tallies, elapsed) = race(2, |index| {
+pub(crate) fn batches<Q: Batching>(rig: Rig<Q>, run: Run) -> f64 {
+    let (tallies, elapsed) = rig.race(move |queue, index| {
         let (mut tally, waiting) = (Tally::default(), run.waiting);
         let mut batch = Vec::with_capacity(BATCH);
         if index == 0 {

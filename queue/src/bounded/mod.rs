@@ -34,11 +34,9 @@ use crossbeam_utils::CachePadded;
 
 use self::pop::Consumers;
 use self::push::Producers;
-use self::ring::{Ring, Stamp};
+use self::ring::{Claim, Ring};
 use crate::access::{Exclusive, Shared, drop_all};
 use crate::batch;
-use crate::position::Position;
-use crate::sync::Ordering::SeqCst;
 use crate::wait::Backoff;
 
 /// A linearizable queue of fixed capacity, for any number of producers and consumers.
@@ -245,7 +243,7 @@ impl<T> Bounded<T> {
     pub fn is_empty(&self) -> bool {
         // Any other stamp shows an item at the head, or that one was there during this call.
         let head = self.head();
-        self.shows_empty(head, self.stamp_at(head))
+        self.shows_empty(head, self.ring.slot(head).stamp())
     }
 
     /// Whether the queue had no room at some instant during the call.
@@ -253,18 +251,6 @@ impl<T> Bounded<T> {
     /// **Progress.** As [`len`](Self::len).
     pub fn is_full(&self) -> bool {
         self.len() == self.capacity()
-    }
-
-    #[inline]
-    fn stamp_at(&self, position: Position) -> Stamp {
-        Stamp::unpack(self.packed_stamp_at(position))
-    }
-
-    #[inline]
-    fn packed_stamp_at(&self, position: Position) -> Position {
-        // SeqCst: an empty answer takes effect here. Acquires from `publish`, so a written item is
-        // whole, and from `vacate_out_of_turn`, so a vacated one is no longer being read.
-        self.ring.slot(position).stamp.load(SeqCst)
     }
 }
 
@@ -274,12 +260,12 @@ impl<T> Drop for Bounded<T> {
             return;
         }
         drop_all(|| {
-            let Some((position, _)) = self.claim_front::<Exclusive>(1) else {
+            let Claim { start, count: 1 } = self.claim_front::<Exclusive>(1, false) else {
                 return false;
             };
             // SAFETY: the item is written, and the head has passed it for good.
             self.ring
-                .slot(position)
+                .slot(start)
                 .with_item(|item| unsafe { item.drop_in_place() });
             true
         });

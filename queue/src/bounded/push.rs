@@ -1,11 +1,12 @@
 //! The producers' half of the protocol.
 
 use super::Bounded;
-use super::ring::Stamp;
+use super::ring::{Claim, Slot, Stamp};
 use crate::access::{Access, Shared};
 use crate::position::{AtomicPosition, Position};
+use crate::prefetch;
 use crate::sync::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use crate::wait::{Backoff, Slip};
+use crate::wait::{Backoff, Slip, lost_race};
 
 /// The producers' cache line. Both positions may lag, and even step back.
 pub(super) struct Producers {
@@ -26,22 +27,28 @@ impl Producers {
     }
 }
 
-/// The queue was full, and `tail` its first unclaimed position.
-struct Full {
-    tail: Position,
-}
-
 impl<T> Bounded<T> {
     #[inline]
     pub(super) fn push_one<A: Access>(&self, item: T) -> Result<(), T> {
-        match self.claim_back::<A>(1) {
-            Ok((position, _)) => {
-                // SAFETY: the position was claimed just now.
-                unsafe { self.publish(position, |place| place.write(item)) };
-                Ok(())
-            }
-            Err(_) => Err(item),
+        let mut tail = self.hint();
+        let mut slot = self.ring.slot(tail);
+        // Guessing the stamp, rather than loading it, fetches the slot's line once and not twice.
+        let guess = Stamp::Written(self.ring.lap_before(tail));
+        let limit = self.limit();
+        let ahead = tail.plus(prefetch::distance::<Slot<T>>());
+        if A::SHARED && ahead.precedes(limit) {
+            self.ring.prefetch(ahead, 1);
         }
+        let has_room = tail.precedes(limit);
+        if !(has_room && self.try_claim::<A>(slot, guess, self.ring.next(tail))) {
+            match self.claim_back::<A>(1, has_room) {
+                Claim { count: 0, .. } => return Err(item),
+                Claim { start, .. } => (tail, slot) = (start, self.ring.slot(start)),
+            }
+        }
+        // SAFETY: the slot was claimed just now.
+        unsafe { slot.publish(tail, |place| place.write(item)) };
+        Ok(())
     }
 
     /// Moves in as many of the `wanted` items at `items` as fit, and returns how many.
@@ -50,109 +57,103 @@ impl<T> Bounded<T> {
     ///
     /// There must be `wanted` items, at least one, and the caller must forget those that moved.
     pub(super) unsafe fn push_many(&self, items: *const T, wanted: usize) -> usize {
-        let Ok((start, count)) = self.claim_back::<Shared>(wanted) else {
+        let Claim { start, count } = self.claim_back::<Shared>(wanted, false);
+        if count == 0 {
             return 0;
+        }
+        // The next batch is likely to be as long.
+        let end = self.ring.advance(start, count);
+        self.ring
+            .prefetch(end, self.room_before(self.limit(), end, count));
+        let publish = |index: usize, position, slot: &Slot<T>| {
+            // SAFETY: the slot was claimed just now, and `index` is below `wanted`.
+            unsafe {
+                slot.publish(position, |place| {
+                    place.copy_from_nonoverlapping(items.add(index), 1)
+                })
+            };
+            true
         };
         // The first slot goes last: its stamp is all that keeps other threads out of the rest.
-        let rest = self.ring.run(self.ring.advance(start, 1), count - 1);
-        // SAFETY: the positions were claimed just now, and `count` is at most `wanted`.
-        unsafe {
-            for (index, (position, _)) in rest.enumerate() {
-                self.publish(position, |place| {
-                    place.copy_from_nonoverlapping(items.add(index + 1), 1);
-                });
-            }
-            self.publish(start, |place| place.copy_from_nonoverlapping(items, 1));
-        }
+        let second = self.ring.next(start);
+        self.ring.visit(second, count - 1, |index, at, slot| {
+            publish(index + 1, at, slot)
+        });
+        publish(0, start, self.ring.slot(start));
         count
     }
 
     pub(super) fn push_or_evict(&self, item: T) -> Option<T> {
         let mut backoff = Backoff::new();
         loop {
-            match self.claim_back::<Shared>(1) {
-                Ok((position, _)) => {
-                    // SAFETY: the position was claimed just now.
-                    unsafe { self.publish(position, |place| place.write(item)) };
-                    return None;
-                }
-                Err(Full { tail }) => {
-                    let oldest = self.ring.lap_before(tail);
-                    if self.hold_head(oldest) {
-                        // SAFETY: while the head is held, consumers cannot claim the oldest item
-                        // and producers cannot pass it, so its slot is ours.
-                        let evicted = unsafe { self.publish(tail, |place| place.replace(item)) };
-                        self.drop_head(oldest);
-                        self.advance_hint(self.ring.advance(tail, 1));
-                        return Some(evicted);
-                    }
-                    backoff.blocked();
-                }
+            let Claim { start: tail, count } = self.claim_back::<Shared>(1, false);
+            let slot = self.ring.slot(tail);
+            if count == 1 {
+                // SAFETY: the slot was claimed just now.
+                unsafe { slot.publish(tail, |place| place.write(item)) };
+                return None;
             }
+            let oldest = self.ring.lap_before(tail);
+            if self.hold_head(oldest) {
+                // SAFETY: while the head is held, consumers cannot claim the oldest item and
+                // producers cannot pass it, so its slot is ours.
+                let evicted = unsafe { slot.publish(tail, |place| place.replace(item)) };
+                self.drop_head(oldest);
+                self.advance_hint(self.ring.next(tail));
+                return Some(evicted);
+            }
+            backoff.blocked();
         }
     }
 
-    /// Has `write` fill the slot of `position`, then hands it to the consumers.
-    ///
-    /// # Safety
-    ///
-    /// The slot must belong to the caller, and `write` must leave an item in it.
-    #[inline]
-    unsafe fn publish<R>(&self, position: Position, write: impl FnOnce(*mut T) -> R) -> R {
-        let slot = self.ring.slot(position);
-        let result = slot.with_item(write);
-        // Release: pairs with the loads in `stamp_at`, so the item is whole when it is read.
-        slot.stamp.store(Stamp::Written(position).pack(), Release);
-        result
-    }
-
-    /// Claims between one and `wanted` positions, and returns the first and their number.
-    #[inline]
-    fn claim_back<A: Access>(&self, wanted: usize) -> Result<(Position, usize), Full> {
-        let tail = self.hint();
-        let mut room = self.known_room(tail, wanted);
-        if room < wanted {
-            room = self.find_room::<A>(tail, wanted).ok_or(Full { tail })?;
-        }
-        // Guessing the stamp, rather than loading it, fetches the slot's line once and not twice.
-        let guess = Stamp::Written(self.ring.lap_before(tail));
-        if room > 0 && self.try_claim::<A>(tail, room, guess) {
-            return Ok((tail, room));
-        }
-        self.claim_back_slowly::<A>(wanted)
-    }
-
-    #[cold]
-    fn claim_back_slowly<A: Access>(&self, wanted: usize) -> Result<(Position, usize), Full> {
+    /// Claims up to `wanted` positions. None are claimed only if the queue is full, and `start` is
+    /// then its tail.
+    #[inline(never)]
+    fn claim_back<A: Access>(&self, wanted: usize, mut has_failed: bool) -> Claim {
         let mut backoff = Backoff::new();
-        let mut contended =
-            self.find_tail(self.hint()).1 != Stamp::Vacated(self.ring.lap_before(self.hint()));
         loop {
-            if contended {
-                backoff.lost_race();
+            let mut tail = self.hint();
+            let mut stamp = Stamp::Written(self.ring.lap_before(tail));
+            if has_failed {
+                // A guess also fails on a slot vacated out of turn, and that is no race.
+                if !self
+                    .ring
+                    .slot(tail)
+                    .bears(Stamp::Vacated(self.ring.lap_before(tail)))
+                {
+                    lost_race(|| self.hint());
+                }
+                (tail, stamp) = self.find_tail(self.hint());
             }
-            let (tail, stamp) = self.find_tail(self.hint());
-            let mut room = self.known_room(tail, wanted);
-            if room < wanted {
-                room = self.find_room::<A>(tail, wanted).ok_or(Full { tail })?;
-            }
-            contended = room > 0;
-            if room == 0 {
+            let Some(count) = self.room::<A>(tail, wanted) else {
+                return Claim {
+                    start: tail,
+                    count: 0,
+                };
+            };
+            has_failed = count > 0;
+            if count == 0 || matches!(stamp, Stamp::Claimed { .. }) {
                 backoff.blocked();
-            } else if !matches!(stamp, Stamp::Claimed { .. })
-                && self.try_claim::<A>(tail, room, stamp)
-            {
-                return Ok((tail, room));
+            } else if self.try_claim::<A>(
+                self.ring.slot(tail),
+                stamp,
+                self.ring.advance(tail, count),
+            ) {
+                return Claim { start: tail, count };
             }
         }
     }
 
+    /// Claims the positions from that of `slot` up to `end`, if the slot still bears `stamp`.
     #[inline]
-    fn try_claim<A: Access>(&self, tail: Position, count: usize, stamp: Stamp) -> bool {
-        let end = self.ring.advance(tail, count);
-        let claim = Stamp::Claimed { end }.pack();
-        // SeqCst: the push takes effect here, in one order with the loads in `stamp_at`.
-        let won = A::replace(&self.ring.slot(tail).stamp, stamp.pack(), claim, SeqCst);
+    fn try_claim<A: Access>(&self, slot: &Slot<T>, stamp: Stamp, end: Position) -> bool {
+        // SeqCst: the push takes effect here, in one order with the loads in `packed_stamp`.
+        let won = A::replace(
+            &slot.stamp,
+            stamp.pack(),
+            Stamp::Claimed { end }.pack(),
+            SeqCst,
+        );
         if won {
             self.advance_hint(end);
         }
@@ -177,7 +178,7 @@ impl<T> Bounded<T> {
     /// Walks from a hint to the first unclaimed position, and returns it with its slot's stamp.
     pub(super) fn find_tail(&self, mut tail: Position) -> (Position, Stamp) {
         loop {
-            let stamp = self.stamp_at(tail);
+            let stamp = self.ring.slot(tail).stamp();
             tail = match stamp {
                 Stamp::Claimed { end } if tail.precedes(end) => end,
                 Stamp::Written(at) | Stamp::Vacated(at) if at == tail => self.ring.advance(at, 1),
@@ -190,11 +191,10 @@ impl<T> Bounded<T> {
         }
     }
 
-    /// How many of `wanted` slots from `tail` on are known to be vacant, without asking consumers.
     #[inline]
-    fn known_room(&self, tail: Position, wanted: usize) -> usize {
-        // Acquire: pairs with `find_room`, and passes on what `vacated` gave it.
-        self.room_before(self.producers.limit.load(Acquire), tail, wanted)
+    fn limit(&self) -> Position {
+        // Acquire: pairs with the store in `room`, and passes on what `vacated` gave it.
+        self.producers.limit.load(Acquire)
     }
 
     #[inline]
@@ -212,22 +212,35 @@ impl<T> Bounded<T> {
         }
     }
 
-    /// Asks the consumers for room. `None` is full; zero is a slot that is still being read.
+    /// How many of `wanted` slots from `tail` on are vacant. `None` is full; zero is a slot that
+    /// is still being read.
     #[inline]
-    fn find_room<A: Access>(&self, tail: Position, wanted: usize) -> Option<usize> {
-        let is_full = || self.head() == self.ring.lap_before(tail);
-        let slip = &self.producers.slip;
-        if is_full() && !(A::SHARED && slip.ends_streak(tail) && slip.pause(|| !is_full())) {
+    fn room<A: Access>(&self, tail: Position, wanted: usize) -> Option<usize> {
+        if self.room_before(self.limit(), tail, wanted) == wanted {
+            return Some(wanted);
+        }
+        let front = self.ring.lap_before(tail);
+        let mut head = self.head();
+        let close = Slip::CLOSE.min(self.capacity() / 4).max(1);
+        if A::SHARED && head.untagged().since(front) < close {
+            let seen = head;
+            if self
+                .producers
+                .slip
+                .catch_up(tail, self.capacity(), || self.head() != seen)
+            {
+                head = self.head();
+            }
+        }
+        if head == front {
             return None;
         }
-        Some(self.refresh_limit(tail, wanted))
-    }
-
-    #[inline(never)]
-    fn refresh_limit(&self, tail: Position, wanted: usize) -> usize {
-        let limit = self.ring.lap_after(self.sweep());
-        // Release: pairs with `known_room`.
+        let mut limit = self.ring.lap_after(self.vacated());
+        if self.room_before(limit, tail, wanted) < wanted && limit != self.ring.lap_after(head) {
+            limit = self.ring.lap_after(self.sweep());
+        }
+        // Release: pairs with `limit`.
         self.producers.limit.store(limit, Release);
-        self.room_before(limit, tail, wanted)
+        Some(self.room_before(limit, tail, wanted))
     }
 }

@@ -1,9 +1,12 @@
 //! The slots of a bounded queue, and the arithmetic of going round them.
 
 use alloc::boxed::Box;
+use core::hint::cold_path;
 use core::mem::MaybeUninit;
 
 use crate::position::{AtomicPosition, Position};
+use crate::prefetch;
+use crate::sync::Ordering::{Release, SeqCst};
 use crate::sync::{UnsafeCell, Word, init_cell};
 
 /// What a slot says about itself.
@@ -42,6 +45,12 @@ impl Stamp {
     }
 }
 
+/// A run of positions that one operation has won; empty if the queue was empty or full.
+pub(super) struct Claim {
+    pub(super) start: Position,
+    pub(super) count: usize,
+}
+
 #[repr(C)]
 pub(super) struct Slot<T> {
     /// A packed [`Stamp`].
@@ -54,6 +63,40 @@ impl<T> Slot<T> {
     #[inline]
     pub(super) fn with_item<R>(&self, use_item: impl FnOnce(*mut T) -> R) -> R {
         self.item.with_mut(|item| use_item(item.cast()))
+    }
+
+    /// Has `write` fill the slot, then hands it to the consumers as `position`.
+    ///
+    /// # Safety
+    ///
+    /// The slot must belong to the caller, and `write` must leave an item in it.
+    #[inline]
+    pub(super) unsafe fn publish<R>(
+        &self,
+        position: Position,
+        write: impl FnOnce(*mut T) -> R,
+    ) -> R {
+        let result = self.with_item(write);
+        // Release: pairs with `packed_stamp`, so the item is whole when it is read.
+        self.stamp.store(Stamp::Written(position).pack(), Release);
+        result
+    }
+
+    #[inline]
+    pub(super) fn stamp(&self) -> Stamp {
+        Stamp::unpack(self.packed_stamp())
+    }
+
+    #[inline]
+    pub(super) fn packed_stamp(&self) -> Position {
+        // SeqCst: an empty answer takes effect here. Acquires from `publish`, so a written item is
+        // whole, and from `vacate_out_of_turn`, so a vacated one is no longer being read.
+        self.stamp.load(SeqCst)
+    }
+
+    #[inline]
+    pub(super) fn bears(&self, stamp: Stamp) -> bool {
+        self.packed_stamp() == stamp.pack()
     }
 }
 
@@ -107,6 +150,16 @@ impl<T> Ring<T> {
         unsafe { self.slots.get_unchecked(index) }
     }
 
+    /// Starts fetching up to `count` slots for writing. Any position will do.
+    #[inline]
+    pub(super) fn prefetch(&self, start: Position, count: usize) {
+        let index = start.offset(self.lap);
+        if index < self.capacity() {
+            let count = count.min(self.capacity() - index);
+            prefetch::for_write(&raw const self.slots[index], count);
+        }
+    }
+
     /// The position `count` items on, for a count up to the capacity.
     #[inline]
     pub(super) fn advance(&self, position: Position, count: usize) -> Position {
@@ -115,6 +168,16 @@ impl<T> Ring<T> {
         } else {
             position.plus(count + self.lap - self.capacity())
         }
+    }
+
+    /// The position of the next item.
+    #[inline]
+    pub(super) fn next(&self, position: Position) -> Position {
+        if position.offset(self.lap) + 1 == self.capacity() {
+            cold_path();
+            return self.advance(position, 1);
+        }
+        position.plus(1)
     }
 
     /// The same slot's next position.
@@ -140,18 +203,27 @@ impl<T> Ring<T> {
         }
     }
 
-    /// The `count` positions from `start` on, each with its slot.
+    /// Calls `visit` with the index, position and slot of each of `count` items from `start` on,
+    /// until it answers `false`. Returns how many times it answered `true`.
     #[inline]
-    pub(super) fn run(
+    pub(super) fn visit(
         &self,
         start: Position,
         count: usize,
-    ) -> impl Iterator<Item = (Position, &Slot<T>)> {
-        let mut next = start;
-        (0..count).map(move |_| {
-            let position = next;
-            next = self.advance(position, 1);
-            (position, self.slot(position))
-        })
+        mut visit: impl FnMut(usize, Position, &Slot<T>) -> bool,
+    ) -> usize {
+        let (mut index, mut position) = (0, start);
+        while index < count {
+            let slots = &self.slots[position.offset(self.lap)..];
+            let slots = &slots[..slots.len().min(count - index)];
+            for (step, slot) in slots.iter().enumerate() {
+                if !visit(index + step, position.plus(step), slot) {
+                    return index + step;
+                }
+            }
+            index += slots.len();
+            position = self.advance(position, slots.len());
+        }
+        count
     }
 }

@@ -13,7 +13,7 @@ use crate::sync::{
 };
 use crate::wait::Backoff;
 
-const BLOCK_BYTES: usize = 16 << 10;
+const BLOCK_BYTES: usize = 32 << 10;
 const MIN_SLOTS: usize = 4;
 const MAX_SLOTS: usize = 256;
 

@@ -5,6 +5,7 @@ use core::ptr::null_mut;
 use super::block::Block;
 use crate::access::Access;
 use crate::position::{AtomicPosition, Position};
+use crate::prefetch;
 use crate::sync::Ordering::{Relaxed, Release, SeqCst};
 use crate::sync::{AtomicPtr, const_fn};
 
@@ -33,6 +34,15 @@ impl<T> Cursor<T> {
     pub(super) fn room(&self) -> usize {
         self.offset().wrapping_neg() % Block::<T>::SLOTS
     }
+
+    /// Starts fetching up to `count` of the block's slots for writing, from `skip` slots on.
+    #[inline]
+    pub(super) fn prefetch(&self, skip: usize, count: usize) {
+        if skip < self.room() {
+            let first = Block::slot(self.block, self.offset() + skip);
+            prefetch::for_write(first, count.min(self.room() - skip));
+        }
+    }
 }
 
 impl<T> End<T> {
@@ -52,6 +62,12 @@ impl<T> End<T> {
     pub(super) fn position(&self) -> Position {
         // SeqCst: an empty answer takes effect here. Acquires from `settle`, so `block` is no older.
         self.position.load(SeqCst)
+    }
+
+    /// Asks for the end's cache line outright. A load and then a claim would fetch it twice.
+    #[inline]
+    pub(super) fn prefetch(&self) {
+        prefetch::for_write(&raw const self.position, 1);
     }
 
     #[inline]

@@ -10,7 +10,7 @@ use crate::position::{AtomicPosition, Position};
 use crate::prefetch;
 use crate::sync::Ordering::{Acquire, Release};
 use crate::sync::const_fn;
-use crate::wait::{Backoff, Slip};
+use crate::wait::{Backoff, Slip, lost_race};
 
 /// The consumers' cache line.
 pub(super) struct Consumers<T> {
@@ -52,7 +52,14 @@ impl<T> Unbounded<T> {
     /// Claims the front item, and has `take` move it out or drop it.
     #[inline]
     pub(super) fn pop_with<A: Access, R>(&self, take: impl FnOnce(*mut T) -> R) -> Option<R> {
-        let (start, _) = self.claim_front::<A>(1)?;
+        let mut start = self.consumers.head.cursor();
+        let is_open = !start.position.is_busy() && {
+            self.available::<A>(&start, 1)?;
+            start.room() > 0
+        };
+        if !(is_open && self.consumers.head.claim::<A>(&start, 1)) {
+            start = self.claim_front::<A>(1, is_open)?.0;
+        }
         let _reading = self.reading::<A>(start.block, 1);
         let slot = Block::slot(start.block, start.offset());
         // SAFETY: the slot was claimed just now, and `_reading` holds its share.
@@ -65,7 +72,7 @@ impl<T> Unbounded<T> {
     ///
     /// `into` must have room for `wanted` items, at least one.
     pub(super) unsafe fn pop_many<A: Access>(&self, mut into: *mut T, wanted: usize) -> usize {
-        let Some((start, count)) = self.claim_front::<A>(wanted) else {
+        let Some((start, count)) = self.claim_front::<A>(wanted, false) else {
             return 0;
         };
         let (mut block, mut offset, mut left) = (start.block, start.offset(), count);
@@ -113,24 +120,12 @@ impl<T> Unbounded<T> {
 
     /// Claims between one and `wanted` positions, and returns the first, with its block, and their
     /// number; `None` if the queue is empty.
-    #[inline]
-    fn claim_front<A: Access>(&self, wanted: usize) -> Option<(Cursor<T>, usize)> {
-        let head = self.consumers.head.cursor();
-        if !head.position.is_busy() {
-            let count = self.available::<A>(&head, wanted)?;
-            if count <= head.room() {
-                if self.consumers.head.claim::<A>(&head, count) {
-                    return Some((head, count));
-                }
-                Backoff::new().lost_race();
-            }
-        }
-        self.claim_front_slowly::<A>(wanted)
-    }
-
-    #[cold]
-    fn claim_front_slowly<A: Access>(&self, wanted: usize) -> Option<(Cursor<T>, usize)> {
+    #[inline(never)]
+    fn claim_front<A: Access>(&self, wanted: usize, has_lost: bool) -> Option<(Cursor<T>, usize)> {
         let mut backoff = Backoff::new();
+        if has_lost {
+            lost_race(|| self.consumers.head.position());
+        }
         loop {
             let head = self.consumers.head.cursor();
             if head.position.is_busy() {
@@ -139,7 +134,7 @@ impl<T> Unbounded<T> {
             }
             let count = self.available::<A>(&head, wanted)?;
             if !self.consumers.head.claim::<A>(&head, count) {
-                backoff.lost_race();
+                lost_race(|| self.consumers.head.position());
             } else if count > head.room() {
                 return Some((self.cross::<A>(head, count), count));
             } else {
@@ -151,27 +146,35 @@ impl<T> Unbounded<T> {
     /// How many of `wanted` positions from `head` on producers have claimed; `None` if none.
     #[inline]
     fn available<A: Access>(&self, head: &Cursor<T>, wanted: usize) -> Option<usize> {
-        // Acquire: pairs with the store below, so the pushes before the limit have taken effect.
-        let limit = self.consumers.limit.load(Acquire);
-        if head.position.precedes(limit) && (wanted == 1 || limit.since(head.position) >= wanted) {
+        let limit = self.limit();
+        if head.position.precedes(limit) && limit.since(head.position) >= wanted {
             return Some(wanted);
         }
         // The slot's line then travels beside the tail's, and not after it.
         prefetch::for_read(Block::slot(head.block, head.offset()));
         let mut tail = self.tail_position();
-        if tail == head.position {
-            let slip = &self.consumers.slip;
-            let moved = || {
+        if A::SHARED && tail.since(head.position) < Slip::CLOSE {
+            let moved = move || self.tail_position() != tail;
+            if self
+                .consumers
+                .slip
+                .catch_up(head.position, usize::MAX, moved)
+            {
                 tail = self.tail_position();
-                tail != head.position
-            };
-            if !(A::SHARED && slip.ends_streak(head.position) && slip.pause(moved)) {
-                return None;
             }
         }
-        // Release: pairs with the load above.
+        if tail == head.position {
+            return None;
+        }
+        // Release: pairs with `limit`.
         self.consumers.limit.store(tail, Release);
         Some(tail.since(head.position).min(wanted))
+    }
+
+    #[inline]
+    fn limit(&self) -> Position {
+        // Acquire: pairs with the store in `available`, so the pushes before it have taken effect.
+        self.consumers.limit.load(Acquire)
     }
 
     #[inline]

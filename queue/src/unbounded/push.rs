@@ -8,7 +8,7 @@ use super::block::{Block, Slot, Spare};
 use super::end::Cursor;
 use crate::access::Access;
 use crate::prefetch;
-use crate::wait::Backoff;
+use crate::wait::{Backoff, lost_race};
 
 /// Empty blocks, linked to each other but not yet to the queue. Dropping it gives them back.
 struct Chain<'a, T> {
@@ -52,8 +52,14 @@ impl<T> Drop for Chain<'_, T> {
 impl<T> Unbounded<T> {
     #[inline]
     pub(super) fn push_one<A: Access>(&self, item: T) {
-        let Cursor { position, block } = self.claim_back::<A>(1);
-        let slot = Block::slot(block, position.offset(Block::<T>::SLOTS));
+        self.tail.prefetch();
+        let mut tail = self.tail.cursor();
+        let is_open = !tail.position.is_busy() && tail.room() > 0;
+        tail.prefetch(prefetch::distance::<Slot<T>>(), 1);
+        if !(is_open && self.tail.claim::<A>(&tail, 1)) {
+            tail = self.claim_back::<A>(1, is_open);
+        }
+        let (block, slot) = (tail.block, Block::slot(tail.block, tail.offset()));
         // SAFETY: the slot was claimed just now.
         unsafe { Slot::publish(slot, Block::phase(block), |place| place.write(item)) };
     }
@@ -64,8 +70,10 @@ impl<T> Unbounded<T> {
     ///
     /// There must be `count` items, at least one, and the caller must forget them.
     pub(super) unsafe fn push_many<A: Access>(&self, mut items: *const T, mut count: usize) {
-        let start = self.claim_back::<A>(count);
+        let start = self.claim_back::<A>(count, false);
         let (mut block, mut offset) = (start.block, start.offset());
+        // The next batch is likely to be as long.
+        start.prefetch(count, count);
         while count > 0 {
             let run = count.min(Block::<T>::SLOTS - offset);
             count -= run;
@@ -88,23 +96,12 @@ impl<T> Unbounded<T> {
     }
 
     /// Claims `count` positions, and returns the first with its block.
-    #[inline]
-    fn claim_back<A: Access>(&self, count: usize) -> Cursor<T> {
-        let tail = self.tail.cursor();
-        if !tail.position.is_busy() && count <= tail.room() {
-            // The slot's line then travels beside the tail's, and not after it.
-            prefetch::for_write(Block::slot(tail.block, tail.offset()));
-            if self.tail.claim::<A>(&tail, count) {
-                return tail;
-            }
-            Backoff::new().lost_race();
-        }
-        self.claim_back_slowly::<A>(count)
-    }
-
-    #[cold]
-    fn claim_back_slowly<A: Access>(&self, count: usize) -> Cursor<T> {
+    #[inline(never)]
+    fn claim_back<A: Access>(&self, count: usize, has_lost: bool) -> Cursor<T> {
         let mut backoff = Backoff::new();
+        if has_lost {
+            lost_race(|| self.tail.position());
+        }
         loop {
             let tail = self.tail.cursor();
             if tail.position.is_busy() {
@@ -118,7 +115,7 @@ impl<T> Unbounded<T> {
             } else if self.tail.claim::<A>(&tail, count) {
                 return tail;
             }
-            backoff.lost_race();
+            lost_race(|| self.tail.position());
         }
     }
 
@@ -130,6 +127,10 @@ impl<T> Unbounded<T> {
             return None;
         }
         let chain = ManuallyDrop::new(chain);
+        let ahead = prefetch::distance::<Slot<T>>()
+            .max(count)
+            .min(Block::<T>::SLOTS);
+        prefetch::for_write(Block::slot(chain.first, 0), ahead);
         self.tail.settle(tail.position.plus(count), chain.last);
         // SAFETY: a block lives until its link has been followed, and only this claim can set it.
         unsafe { (*self.link_after(tail.block)).set(chain.first) };
