@@ -6,7 +6,6 @@ use std::sync::{Arc, LazyLock};
 static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on the first Ctrl-C only sets [`requested`]. A second one ends the process.
-#[cfg(feature = "cli")]
 pub(crate) fn catch() -> std::io::Result<()> {
     use signal_hook::{consts::SIGINT, flag};
 

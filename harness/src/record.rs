@@ -45,6 +45,10 @@ impl Recorder {
         self.log.capacity() - self.log.len()
     }
 
+    pub(crate) fn into_port(self) -> Box<dyn Port> {
+        self.port
+    }
+
     pub(crate) fn force_push(&mut self, id: u64) -> Option<u64> {
         let (evicted, call, ret) = self.stamped(|port| port.force_push(id));
         self.write(Action::force_push(id, evicted).during(call, ret));

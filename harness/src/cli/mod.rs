@@ -2,13 +2,16 @@
 
 mod check;
 mod completions;
+mod header;
 mod list;
+mod litmus;
 mod machine;
 mod output;
 mod report;
 mod run;
 mod selection;
 mod status;
+mod stress;
 mod values;
 
 use std::process::ExitCode;
@@ -39,10 +42,13 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(Box<run::Args>),
+    Stress(stress::Args),
     Check(check::Args),
+    Litmus(litmus::Args),
     Report(report::Args),
     Machine(machine::Args),
     List(list::Args),
+    Header(header::Args),
     Completions(completions::Args),
 }
 
@@ -50,10 +56,13 @@ impl Command {
     fn execute(self, catalog: Catalog) -> anyhow::Result<Status> {
         match self {
             Self::Run(args) => args.execute(catalog),
+            Self::Stress(args) => args.execute(catalog),
             Self::Check(args) => args.execute(),
+            Self::Litmus(args) => args.execute(),
             Self::Report(args) => args.execute(),
             Self::Machine(args) => args.execute(),
             Self::List(args) => args.execute(&catalog),
+            Self::Header(args) => args.execute(),
             Self::Completions(args) => args.execute(),
         }
     }

@@ -1,10 +1,12 @@
 //! The flags that say which queues to use, and on which cores.
 
-use anyhow::{Result, bail};
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow, bail};
 use fifolab_check::printable;
 
 use crate::pin::{self, CoreId};
-use crate::{Subject, queues};
+use crate::{Subject, plugin, queues};
 
 /// Every queue that this binary knows.
 pub(crate) struct Catalog {
@@ -58,6 +60,9 @@ pub(crate) struct QueueFlags {
     /// The queues, by name; `all` is every one but the broken specimens
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     queue: Vec<String>,
+    /// Also take the C or C++ queue in this shared library; see `fifolab header`
+    #[arg(long, value_name = "FILE")]
+    plugin: Vec<PathBuf>,
 }
 
 /// What a command takes when `--queue` is not given. Names that this build lacks are passed over.
@@ -69,9 +74,11 @@ pub(crate) struct Defaults {
 }
 
 impl QueueFlags {
-    pub(crate) fn choose(&self, catalog: Catalog, defaults: &Defaults) -> Result<Vec<Subject>> {
+    pub(crate) fn choose(&self, mut catalog: Catalog, defaults: &Defaults) -> Result<Vec<Subject>> {
+        let mut chosen = self.load_plugins()?;
+        catalog.own += chosen.len();
+        catalog.subjects.splice(..0, chosen.iter().cloned());
         catalog.refuse_shared_names()?;
-        let mut chosen = Vec::new();
         if self.queue.is_empty() {
             let (own, _) = catalog.subjects.split_at(catalog.own);
             let others = if own.is_empty() {
@@ -93,6 +100,14 @@ impl QueueFlags {
         let mut seen = std::collections::HashSet::new();
         chosen.retain(|subject| seen.insert(subject.name().to_owned()));
         Ok(chosen)
+    }
+
+    fn load_plugins(&self) -> Result<Vec<Subject>> {
+        let load = |path: &PathBuf| {
+            let (file, loaded) = (printable(path.display()), plugin::load(path));
+            loaded.map_err(|cause| anyhow!("cannot load the plugin {file}: {}", printable(cause)))
+        };
+        self.plugin.iter().map(load).collect()
     }
 }
 

@@ -1,6 +1,7 @@
 //! The built-in queues, one to a file.
 
 mod bounded;
+mod broken;
 mod herlihy_wing;
 #[cfg(feature = "peers")]
 mod peers;
@@ -17,5 +18,6 @@ pub(crate) fn built_in() -> Vec<Subject> {
     ];
     #[cfg(feature = "peers")]
     queues.extend(peers::all());
+    queues.extend(broken::all());
     queues
 }

@@ -25,6 +25,9 @@ pub struct About {
     pub(crate) most_consumers: usize,
     pub(crate) has_batches: bool,
     pub(crate) has_force_push: bool,
+    /// The shared library that the queue came from.
+    #[cfg(feature = "cli")]
+    pub(crate) plugin: Option<std::path::PathBuf>,
 }
 
 impl About {
@@ -39,6 +42,8 @@ impl About {
             most_consumers: usize::MAX,
             has_batches: false,
             has_force_push: false,
+            #[cfg(feature = "cli")]
+            plugin: None,
         }
     }
 

@@ -1,0 +1,193 @@
+//! `fifolab stress`
+
+mod child;
+mod repeat;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use anyhow::{Result, bail};
+use fifolab_check::{Contract, printable};
+use indicatif::ProgressBar;
+
+use super::selection::{Catalog, CoreFlags, Defaults, QueueFlags};
+use super::{Status, output, values};
+use crate::files::{self, Existing};
+use crate::stress::{Limits, Outcome, Row, Thousands};
+use crate::subject::{ItemSize, Seat};
+use crate::{Stress, StressReport, Subject, interrupt};
+
+const DEFAULTS: Defaults = Defaults {
+    alone: &["herlihy-wing", "bounded", "unbounded"],
+    beside_own: &[],
+};
+
+/// Hunt for a violation, a hang or a crash in a queue, until one is found or the time is up
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  fifolab stress --queue broken-single-scan
+  fifolab stress --queue bounded,crossbeam-array --duration 1m
+  fifolab stress --plugin libmine.so --contract fifo
+
+Exits with 0 if nothing is found, 1 on a finding, 2 on bad usage, and 3 if the hunt shows
+nothing either way, as when no operations overlapped. Ctrl-C reports what has been gathered.")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    queues: QueueFlags,
+    /// How long to hunt in each queue
+    #[arg(long, default_value = "5s", value_parser = values::duration)]
+    duration: Duration,
+    /// linearizable, fifo, per-producer or exactly-once [default: what the queue promises]
+    #[arg(long, value_name = "NAME")]
+    contract: Option<Contract>,
+    /// Race this many threads that only push [default: the roles vary]
+    #[arg(long, value_name = "N", value_parser = values::count::<1, 64>)]
+    producers: Option<usize>,
+    /// Race this many threads that only pop [default: the roles vary]
+    #[arg(long, value_name = "N", value_parser = values::count::<1, 64>)]
+    consumers: Option<usize>,
+    /// Use this capacity, or the nearest that the queue can have [default: it varies]
+    #[arg(long, value_name = "N", value_parser = values::count::<1, { 1 << 20 }>)]
+    capacity: Option<usize>,
+    #[command(flatten)]
+    cores: CoreFlags,
+    /// Chooses the rounds [default: random]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How long calls may run without returning before that is a hang [default: 3s]
+    #[arg(long, value_name = "DURATION", value_parser = values::duration)]
+    patience: Option<Duration>,
+    /// Send the threads no signals, for a queue that cannot bear EINTR
+    #[arg(long)]
+    no_preemption: bool,
+    /// Where to save a counterexample, in a new folder
+    #[arg(long, value_name = "DIR", default_value = "fifolab-results")]
+    out: PathBuf,
+    /// Print one JSON object for each queue
+    #[arg(long)]
+    json: bool,
+    /// Hunt in this process, and report to the parent that started it
+    #[arg(long, hide = true)]
+    child: bool,
+}
+
+impl Args {
+    pub(crate) fn execute(self, catalog: Catalog) -> Result<Status> {
+        let subjects = self.queues.choose(catalog, &DEFAULTS)?;
+        let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());
+        let hunts = subjects.iter().map(|subject| self.hunt(subject, seed));
+        let hunts = hunts.collect::<Result<Vec<_>>>()?;
+        if self.child {
+            child::serve(&hunts[0]);
+        }
+        if self.cores.choose()?.len() == 1 {
+            output::warn(
+                "on one core only preemption makes operations overlap, and no weak ordering can show",
+            );
+        }
+        interrupt::catch()?;
+        let mut status = Status::Holds;
+        for (subject, hunt) in subjects.iter().zip(&hunts) {
+            if interrupt::requested() {
+                output::warn(format_args!(
+                    "interrupted before {}",
+                    printable(subject.name())
+                ));
+                return Ok(status.max(Status::Undecided));
+            }
+            let command = self.arguments(subject, hunt, seed);
+            let bar = output::progress_bar(self.duration.as_millis() as u64);
+            let report =
+                child::supervise(&command, hunt.blank_report(), |so_far| show(&bar, so_far));
+            bar.finish_and_clear();
+            status = status.max(self.publish(&report?, &command)?);
+        }
+        Ok(status)
+    }
+
+    fn hunt(&self, subject: &Subject, seed: u64) -> Result<Stress> {
+        let mut hunt = Stress::new(subject.clone())
+            .duration(self.duration)
+            .seed(seed);
+        hunt.cores = self.cores.choose()?;
+        hunt.limits = Limits {
+            producers: self.producers,
+            consumers: self.consumers,
+            capacity: self.capacity,
+            no_preemption: self.no_preemption,
+        };
+        if let Some(contract) = self.contract {
+            hunt = hunt.contract(contract);
+        }
+        if let Some(patience) = self.patience {
+            hunt = hunt.patience(patience);
+        }
+        let (producers, consumers) = hunt.limits.fixed_roles().unwrap_or((1, 1));
+        let seats = [
+            vec![Seat::PRODUCER; producers],
+            vec![Seat::CONSUMER; consumers],
+        ]
+        .concat();
+        if let Err(unfit) = subject.fits(ItemSize::Bytes8, &seats) {
+            bail!(
+                "cannot stress {} with these threads: {unfit}",
+                printable(subject.name())
+            );
+        }
+        Ok(hunt)
+    }
+
+    /// Prints the report, also if its counterexample cannot be saved.
+    fn publish(&self, report: &StressReport, command: &[OsString]) -> Result<Status> {
+        let repeat = repeat::shell_line(command);
+        let save = |csv| self.save(report, csv, &repeat);
+        let saving = report.counterexample().map(save).transpose();
+        let saved = saving.as_ref().ok().and_then(Option::as_deref);
+        if self.json {
+            let mut object = serde_json::to_value(report)?;
+            object["verdict"] = serde_json::to_value(report.outcome())?;
+            object["undecided"] = report.doubt().filter(|_| report.finding.is_none()).into();
+            object["saved"] = saved.map(|path| path.to_string_lossy()).into();
+            object["repeat"] = repeat.into();
+            output::print(object)?;
+        } else {
+            let saved = saved.map(|path| Row("saved", path.display()).to_string());
+            let repeat = report
+                .finding
+                .as_ref()
+                .map(|_| Row("repeat", &repeat).to_string());
+            let rows: String = saved.into_iter().chain(repeat).collect();
+            output::print(format_args!("{report}{rows}"))?;
+        }
+        saving?;
+        Ok(match report.outcome() {
+            Outcome::Ok => Status::Holds,
+            Outcome::Violation => Status::Violation,
+            Outcome::Unknown => Status::Undecided,
+        })
+    }
+
+    /// Writes the counterexample, and beside it the report with the command that repeats the hunt.
+    fn save(&self, report: &StressReport, csv: &str, repeat: &str) -> Result<PathBuf> {
+        let stem = format!("stress-{:.60}", files::name_part(&report.queue));
+        let folder = files::stamped_folder(&self.out, &stem, SystemTime::now())?;
+        let history = folder.join("counterexample.csv");
+        files::write(&history, Existing::Keep, |file| {
+            file.write_all(csv.as_bytes())
+        })?;
+        files::write(&folder.join("report.txt"), Existing::Keep, |file| {
+            writeln!(file, "{report}{}", Row("repeat", repeat))
+        })?;
+        Ok(history)
+    }
+}
+
+fn show(bar: &ProgressBar, so_far: &StressReport) {
+    let (operations, overlapped) = (Thousands(so_far.operations), Thousands(so_far.overlapped));
+    bar.set_position((so_far.seconds * 1e3) as u64);
+    let queue = printable(&so_far.queue);
+    bar.set_message(format!(
+        "{queue}: {operations} operations, {overlapped} overlapped"
+    ));
+}

@@ -1,0 +1,58 @@
+//! Queues from shared libraries, through `include/fifolab.h`.
+//!
+//! Loading a library runs its code, so all that is unsafe here rests on the user's word that the
+//! library does what the header says.
+
+mod abi;
+mod queue;
+
+use std::error::Error;
+use std::path::Path;
+
+use libloading::Library;
+
+use crate::Subject;
+use abi::{ENTRY, Entry, Table, VERSION};
+
+/// The C header, so that an installed binary can hand it out.
+pub(crate) const HEADER: &str = include_str!("../../include/fifolab.h");
+
+/// Loads the queue in the library at `path`. The error says what is wrong with the library.
+pub(crate) fn load(path: &Path) -> Result<Subject, String> {
+    // Given a bare file name, the loader would search the system's folders and not this one.
+    let file = path.canonicalize().map_err(|error| error.to_string())?;
+    // SAFETY: the user asked for this library's code to run.
+    let library = unsafe { Library::new(file.as_os_str()) }.map_err(|error| cause(&error))?;
+    // Never unloaded: a thread that hangs in the queue goes on running its code.
+    let library = Box::leak(Box::new(library));
+    // SAFETY: the header gives the symbol this type.
+    let entry = unsafe { library.get::<Entry>(ENTRY) }
+        .map_err(|_| format!("it does not export `{ENTRY}`; does it include fifolab.h?"))?;
+    // SAFETY: the header asks for a function of no arguments that returns a lasting table.
+    let table = unsafe { read_table(entry()) }?;
+    // SAFETY: the header asks for C strings.
+    let mut about = unsafe { table.about() }?;
+    about.plugin = Some(path.to_owned());
+    Ok(Subject::new(queue::Plugin::new(about, table.functions()?)))
+}
+
+/// # Safety
+///
+/// `table` is null or points to a `struct fifolab_queue` of some version.
+unsafe fn read_table(table: *const Table) -> Result<Table, String> {
+    // SAFETY: every version of the table starts with its number.
+    match unsafe { table.cast::<u32>().as_ref() } {
+        None => Err(format!("`{ENTRY}` returned NULL")),
+        // SAFETY: this version has the layout of `Table`, whose fields allow any bits.
+        Some(&VERSION) => Ok(unsafe { *table }),
+        Some(other) => Err(format!(
+            "its `abi_version` is {other}, and this fifolab reads {VERSION}; \
+             rebuild it with the header that `fifolab header` prints"
+        )),
+    }
+}
+
+/// The system's own words, which the loader's error wraps.
+fn cause(error: &dyn Error) -> String {
+    error.source().unwrap_or(error).to_string()
+}

@@ -1,0 +1,94 @@
+//! Specimens: queues with one mistake each, of the kind that people really make.
+//!
+//! Each is right on one thread, and none sleeps or yields to widen its race. Items sit in atomics
+//! or behind a lock, so a race gives a wrong answer and never undefined behaviour. Accesses are
+//! `SeqCst`, all in one order, so that the ordering is not the mistake unless the file says so.
+
+mod aba;
+mod double_take;
+mod early_publish;
+mod early_release;
+mod false_empty;
+mod false_full;
+mod flag_lock;
+mod force_push;
+mod lost_update;
+mod overshoot;
+mod parts;
+mod sharded;
+mod single_scan;
+mod top_scan;
+mod try_lock;
+mod two_counters;
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use crate::{About, Queue, Shape, Subject};
+
+pub(crate) fn all() -> Vec<Subject> {
+    vec![
+        subject::<single_scan::SingleScan>(),
+        subject::<top_scan::TopScan>(),
+        subject::<lost_update::LostUpdate>(),
+        subject::<double_take::DoubleTake>(),
+        subject::<early_publish::EarlyPublish>(),
+        subject::<early_release::EarlyRelease>(),
+        subject::<aba::Aba>(),
+        subject::<two_counters::TwoCounters>(),
+        subject::<false_empty::FalseEmpty>(),
+        subject::<false_full::FalseFull>(),
+        subject::<overshoot::Overshoot>(),
+        subject::<try_lock::TryLock>(),
+        subject::<sharded::Sharded>(),
+        subject::<force_push::ForcePush>(),
+        subject::<flag_lock::FlagLock>(),
+    ]
+}
+
+/// A queue that all threads call through a shared reference.
+trait Specimen: Send + Sync + 'static {
+    fn about() -> About;
+    fn new(capacity: usize) -> Self;
+    /// False if the queue is full.
+    fn push(&self, item: u64) -> bool;
+    fn pop(&self) -> Option<u64>;
+
+    fn force_push(&self, _item: u64) -> Option<u64> {
+        unreachable!("only a specimen that declares `force_push` is asked for it")
+    }
+}
+
+struct Shared<S>(PhantomData<S>);
+
+fn subject<S: Specimen>() -> Subject {
+    Subject::new(Shared::<S>(PhantomData))
+}
+
+impl<S: Specimen> Queue for Shared<S> {
+    type Producer = Arc<S>;
+    type Consumer = Arc<S>;
+
+    fn about(&self) -> About {
+        S::about()
+    }
+
+    fn open(&self, shape: Shape) -> (Vec<Arc<S>>, Vec<Arc<S>>) {
+        shape.share(S::new(shape.capacity))
+    }
+
+    fn push(queue: &mut Arc<S>, item: u64) -> Result<(), u64> {
+        queue.push(item).then_some(()).ok_or(item)
+    }
+
+    fn pop(queue: &mut Arc<S>) -> Option<u64> {
+        queue.pop()
+    }
+
+    fn force_push(queue: &mut Arc<S>, item: u64) -> Option<u64> {
+        queue.force_push(item)
+    }
+}
+
+#[cfg(test)]
+mod tests;

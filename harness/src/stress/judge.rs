@@ -1,0 +1,54 @@
+//! Holds each history to the strongest contract that the queue has kept so far.
+
+use std::time::Duration;
+
+use fifolab_check::{Action, Contract, History, Options, Verdict, Violation, check};
+
+use crate::record;
+
+/// Limits on one round's search, so that a hunt neither stalls nor grows.
+const SEARCH_TIME: Duration = Duration::from_secs(60);
+const SEARCH_MEMORY: usize = 128 << 20;
+
+/// What one round adds to a report.
+pub(super) struct Judgement {
+    pub(super) operations: u64,
+    pub(super) overlapped: u64,
+    pub(super) items: u64,
+    /// The strongest contract still standing.
+    pub(super) kept: Option<Contract>,
+    /// Each contract that the history breaks, the strongest first.
+    pub(super) broken: Vec<(Contract, Box<Violation>)>,
+    /// Why the history could not be held to the promise, if so.
+    pub(super) undecided: Option<String>,
+}
+
+/// Tries `kept`, then each weaker contract until one holds.
+pub(super) fn judge(history: &History, kept: Option<Contract>, promised: Contract) -> Judgement {
+    let delivered = |action| matches!(action, Action::Dequeue(Some(_)));
+    let mut judgement = Judgement {
+        operations: history.len() as u64,
+        overlapped: record::overlapped(history) as u64,
+        items: history.operations().filter(|o| delivered(o.action)).count() as u64,
+        kept: None,
+        broken: Vec::new(),
+        undecided: None,
+    };
+    for contract in Contract::ALL.into_iter().filter(|&c| Some(c) <= kept) {
+        let options = Options::new(contract).timeout(SEARCH_TIME);
+        judgement.undecided = match check(history, &options.memory(SEARCH_MEMORY)) {
+            Ok(Verdict::Ok(_)) => None,
+            Ok(Verdict::Violation(violation)) => {
+                judgement.broken.push((contract, violation));
+                continue;
+            }
+            // More than was promised is simply not claimed.
+            Ok(Verdict::Unknown(_)) if contract > promised => continue,
+            Ok(Verdict::Unknown(reason)) => Some(reason.to_string()),
+            Err(malformed) => Some(format!("the recording is impossible: {malformed}")),
+        };
+        judgement.kept = Some(contract);
+        break;
+    }
+    judgement
+}

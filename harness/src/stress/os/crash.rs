@@ -1,0 +1,96 @@
+//! Turns a fatal signal inside the queue into a note on the thread's beacon.
+//!
+//! The thread never leaves the handler, so no code runs on in the state that crashed it. A signal
+//! anywhere else in the process goes to whoever handled it before.
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::sync::OnceLock;
+use std::{mem, ptr};
+
+use crate::stress::beacon::Beacon;
+
+const FATAL: [c_int; 5] = [
+    libc::SIGSEGV,
+    libc::SIGBUS,
+    libc::SIGILL,
+    libc::SIGFPE,
+    libc::SIGABRT,
+];
+
+static PREVIOUS: OnceLock<[libc::sigaction; FATAL.len()]> = OnceLock::new();
+
+thread_local! {
+    // Constant and without a destructor, so a signal handler may read it.
+    static BEACON: Cell<*const Beacon> = const { Cell::new(ptr::null()) };
+}
+
+/// Runs `body`. If it crashes while `beacon` is inside a call, this never returns.
+pub(in crate::stress) fn trap_crashes<T>(beacon: &Beacon, body: impl FnOnce() -> T) -> T {
+    struct Forget;
+    impl Drop for Forget {
+        fn drop(&mut self) {
+            BEACON.set(ptr::null());
+        }
+    }
+
+    PREVIOUS.get_or_init(|| FATAL.map(|signal| install(signal, on_fatal_signal)));
+    BEACON.set(beacon);
+    let _forget = Forget;
+    body()
+}
+
+type Handler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
+
+/// Installs an async-signal-safe `handler` and returns the action it replaces.
+pub(super) fn install(signal: c_int, handler: Handler) -> libc::sigaction {
+    // SAFETY: all zeroes is a valid `sigaction`: the default action, with no signal masked.
+    let [mut action, mut previous]: [libc::sigaction; 2] = unsafe { mem::zeroed() };
+    action.sa_sigaction = handler as usize;
+    // On the alternate stack, the handler can run after a stack overflow too.
+    action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART | libc::SA_ONSTACK;
+    // SAFETY: both pointers are to live values, and `handler` has the type `SA_SIGINFO` asks for.
+    unsafe { libc::sigaction(signal, &action, &mut previous) };
+    previous
+}
+
+extern "C" fn on_fatal_signal(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+    // SAFETY: the pointer is non-null only while `trap_crashes` borrows the beacon on this thread.
+    let beacon = unsafe { BEACON.get().as_ref() };
+    match beacon.filter(|beacon| beacon.inside().is_some()) {
+        Some(beacon) => {
+            beacon.crash(signal);
+            sleep_for_ever();
+        }
+        // SAFETY: the kernel passes a valid `siginfo_t` to an `SA_SIGINFO` handler.
+        None => pass_on(signal, unsafe { (*info).si_code } > 0),
+    }
+}
+
+fn sleep_for_ever() -> ! {
+    // SAFETY: the set is initialised before use, and all three calls are async-signal-safe.
+    unsafe {
+        let mut every_signal = mem::zeroed();
+        libc::sigfillset(&mut every_signal);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &every_signal, ptr::null_mut());
+        loop {
+            libc::pause();
+        }
+    }
+}
+
+/// Hands the signal back to its previous owner. A fault recurs by itself when the handler returns.
+fn pass_on(signal: c_int, is_fault: bool) {
+    let index = FATAL.iter().position(|&fatal| fatal == signal);
+    // SAFETY: the action is one the kernel gave us, and all three calls are async-signal-safe.
+    unsafe {
+        if let Some((previous, index)) = PREVIOUS.get().zip(index) {
+            libc::sigaction(signal, &previous[index], ptr::null_mut());
+        } else {
+            libc::signal(signal, libc::SIG_DFL);
+        }
+        if !is_fault {
+            libc::raise(signal);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! One thread's recorded calls into the queue.
+
+use std::mem::ManuallyDrop;
+
+use super::beacon::{Beacon, Call};
+use super::script::Action;
+use crate::clock::Stamper;
+use crate::record::Recorder;
+use crate::subject::{Link, Port};
+
+pub(super) struct Player {
+    /// A queue that has panicked is leaked, since its destructor could only make things worse.
+    recorder: ManuallyDrop<Recorder>,
+    next_id: u64,
+    pushed: u64,
+    popped: u64,
+    batch: Vec<u64>,
+}
+
+impl Player {
+    /// A player whose items count up from `first_id`.
+    pub(super) fn new(port: Box<dyn Port>, stamper: Stamper, first_id: u64, room: usize) -> Self {
+        Self {
+            recorder: ManuallyDrop::new(Recorder::new(port, stamper, room)),
+            next_id: first_id,
+            pushed: 0,
+            popped: 0,
+            batch: Vec::new(),
+        }
+    }
+
+    /// Makes one call, and says whether any item moved.
+    pub(super) fn act(&mut self, action: Action, beacon: &Beacon) -> bool {
+        let (recorder, id) = (&mut *self.recorder, self.next_id);
+        // A refused item is not offered again, so no id appears twice in a history.
+        let (offered, pushed, popped) = match action {
+            Action::Push => (1, beacon.during(Call::Push, || recorder.push(id)).into(), 0),
+            Action::Pop => (
+                0,
+                0,
+                beacon.during(Call::Pop, || recorder.pop()).is_some().into(),
+            ),
+            Action::ForcePush => {
+                let evicted = beacon.during(Call::ForcePush, || recorder.force_push(id));
+                (1, 1, evicted.is_some().into())
+            }
+            Action::PushBatch(size) => {
+                let ids = id..id + u64::from(size);
+                let pushed = beacon.during(Call::PushBatch, || recorder.push_batch(ids));
+                (size, pushed, 0)
+            }
+            Action::PopBatch(size) => {
+                let batch = &mut self.batch;
+                beacon.during(Call::PopBatch, || recorder.pop_batch(size.into(), batch));
+                (0, 0, batch.len())
+            }
+        };
+        self.next_id += u64::from(offered);
+        self.pushed += pushed as u64;
+        self.popped += popped as u64;
+        pushed + popped > 0
+    }
+
+    pub(super) fn pushed(&self) -> u64 {
+        self.pushed
+    }
+
+    pub(super) fn popped(&self) -> u64 {
+        self.popped
+    }
+
+    pub(super) fn next_id(&self) -> u64 {
+        self.next_id
+    }
+
+    pub(super) fn into_recorder(self) -> Recorder {
+        ManuallyDrop::into_inner(self.recorder)
+    }
+}

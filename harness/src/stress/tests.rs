@@ -1,0 +1,220 @@
+//! Whole hunts, in a locked queue that is given one flaw at a time.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::thread;
+
+use super::report::{Fault, Finding, Outcome};
+use super::*;
+use crate::{About, Capacities, Queue, Shape};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Flaw {
+    None,
+    HangsWhen16BitsWrap,
+    WedgesWhen16BitsWrap,
+    DropsItem(u64),
+    CountsIn8Bits,
+    RoundsCapacityUp,
+    AnswersEmptyEveryOtherTime,
+    RefusesEverything,
+    ReversesBatches,
+    Panics,
+    Aborts,
+}
+
+struct State {
+    flaw: Flaw,
+    capacity: usize,
+    items: VecDeque<u64>,
+    pushes: u64,
+    pops: u64,
+}
+
+impl Queue for Flaw {
+    type Producer = Arc<Mutex<State>>;
+    type Consumer = Self::Producer;
+
+    fn about(&self) -> About {
+        let capacities = match self {
+            Self::RefusesEverything => Capacities::SingleUse,
+            _ => Capacities::Any,
+        };
+        About::new("flawed", capacities).with_batches()
+    }
+
+    fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
+        shape.share(Mutex::new(State {
+            flaw: *self,
+            capacity: shape.capacity,
+            items: VecDeque::new(),
+            pushes: 0,
+            pops: 0,
+        }))
+    }
+
+    fn push(queue: &mut Self::Producer, item: u64) -> Result<(), u64> {
+        let state = &mut *queue.lock().unwrap();
+        // Only an aged queue gets this far while nearly empty.
+        let wraps = state.pushes >= 1 << 16 && state.capacity <= 4;
+        let full = match state.flaw {
+            Self::HangsWhen16BitsWrap if wraps => loop {
+                thread::park();
+            },
+            Self::WedgesWhen16BitsWrap if wraps => true,
+            Self::RefusesEverything => true,
+            Self::CountsIn8Bits => state.items.len() % 256 == state.capacity,
+            Self::RoundsCapacityUp => state.items.len() == state.capacity.next_power_of_two(),
+            _ => state.items.len() == state.capacity,
+        };
+        if full {
+            return Err(item);
+        }
+        state.pushes += 1;
+        if state.flaw != Self::DropsItem(state.pushes) {
+            state.items.push_back(item);
+        }
+        Ok(())
+    }
+
+    fn pop(queue: &mut Self::Consumer) -> Option<u64> {
+        let state = &mut *queue.lock().unwrap();
+        state.pops += 1;
+        match state.flaw {
+            Self::AnswersEmptyEveryOtherTime if state.pops % 2 == 0 => None,
+            Self::Panics => panic!("slot {} is \x1b[31mtorn", 7),
+            Self::Aborts => std::process::abort(),
+            _ => state.items.pop_front(),
+        }
+    }
+
+    fn pop_batch(queue: &mut Self::Consumer, most: usize, into: &mut Vec<u64>) {
+        into.extend((0..most).map_while(|_| Self::pop(queue)));
+        if queue.lock().unwrap().flaw == Self::ReversesBatches {
+            into.reverse();
+        }
+    }
+}
+
+fn briefly(flaw: Flaw) -> Stress {
+    Stress::new(flaw).duration(Duration::from_millis(200))
+}
+
+/// Hunts for far longer than it takes, since a hunt ends at its finding.
+fn finding(hunt: Stress) -> Finding {
+    let mut hunt = hunt.duration(Duration::from_secs(300));
+    hunt.follow_up = Duration::ZERO;
+    let report = hunt.run();
+    assert!(!report.holds());
+    report.finding.expect("the flaw was not found")
+}
+
+#[test]
+fn a_sound_queue_holds_and_its_operations_overlap() {
+    let report = briefly(Flaw::None).run();
+    assert!(report.holds(), "{report}");
+    assert_eq!(report.kept(), Some(Contract::Linearizable));
+    assert!(report.overlapped() > 0 && report.overlapped() < report.operations);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn preemption_makes_operations_overlap_on_one_core() {
+    let mut hunt = briefly(Flaw::None);
+    hunt.cores.truncate(1);
+    let report = hunt.run();
+    assert!(report.holds() && report.preemptions > 0, "{report}");
+}
+
+#[test]
+fn a_hunt_without_overlap_is_no_evidence() {
+    let mut report = briefly(Flaw::None).blank_report();
+    (report.operations, report.items) = (1000, 500);
+    assert_eq!(report.outcome(), Outcome::Unknown);
+    report.overlapped = 1;
+    assert_eq!(report.outcome(), Outcome::Ok);
+}
+
+#[test]
+fn a_queue_that_takes_nothing_does_not_pass() {
+    assert_eq!(
+        briefly(Flaw::RefusesEverything).run().outcome(),
+        Outcome::Unknown
+    );
+}
+
+#[test]
+fn a_weaker_promise_is_kept_and_named() {
+    let report = briefly(Flaw::AnswersEmptyEveryOtherTime)
+        .contract(Contract::Fifo)
+        .run();
+    assert!(report.holds(), "{report}");
+    assert_eq!(report.kept(), Some(Contract::Fifo));
+}
+
+#[test]
+#[should_panic(expected = "flawed: violation of linearizable")]
+fn a_violation_fails_the_test() {
+    briefly(Flaw::AnswersEmptyEveryOtherTime).assert_holds();
+}
+
+#[test]
+fn a_hang_when_a_small_counter_wraps_is_found_by_ageing() {
+    let hunt = Stress::new(Flaw::HangsWhen16BitsWrap).patience(Duration::from_millis(500));
+    let found = finding(hunt);
+    assert_eq!(found.kind, Fault::Hang);
+    assert!(
+        found.round.contains("ageing") && found.message.ends_with("push"),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn a_queue_that_stays_full_for_good_fails_even_where_full_may_be_spurious() {
+    let found = finding(Stress::new(Flaw::WedgesWhen16BitsWrap).contract(Contract::Fifo));
+    assert!(found.message.contains("refuses every push"), "{found:?}");
+}
+
+#[test]
+fn an_item_lost_while_ageing_unrecorded_is_found() {
+    let found = finding(Stress::new(Flaw::DropsItem(200_000)).contract(Contract::ExactlyOnce));
+    assert_eq!(found.kind, Fault::Violation);
+    assert!(found.round.contains("ageing"), "{found:?}");
+}
+
+#[test]
+fn a_count_of_eight_bits_is_found_at_the_brim() {
+    let found = finding(Stress::new(Flaw::CountsIn8Bits));
+    assert!(found.round.ends_with("brim, capacity 256"), "{found:?}");
+}
+
+#[test]
+fn a_capacity_that_is_rounded_up_is_found() {
+    let found = finding(Stress::new(Flaw::RoundsCapacityUp));
+    assert!(found.round.ends_with("capacity 3"), "{found:?}");
+}
+
+#[test]
+fn a_batch_out_of_order_is_found() {
+    assert_eq!(
+        finding(Stress::new(Flaw::ReversesBatches)).kind,
+        Fault::Violation
+    );
+}
+
+#[test]
+fn a_panic_is_a_finding_whose_message_stays_text() {
+    let text = briefly(Flaw::Panics).run().to_string();
+    assert!(
+        text.contains("panicked: slot 7 is") && !text.contains('\x1b'),
+        "{text}"
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_abort_is_a_finding_and_the_test_lives_on() {
+    let found = finding(Stress::new(Flaw::Aborts));
+    assert_eq!(found.kind, Fault::Crash);
+    assert!(found.message.ends_with("raised SIGABRT"), "{found:?}");
+}
