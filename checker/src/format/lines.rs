@@ -209,8 +209,7 @@ impl<R: LineReader> Feed<'_, R> {
             return Err(too_long("the line"));
         }
         let text = String::from_utf8_lossy(text);
-        // Files joined with `cat` keep their byte-order marks.
-        let text = text.trim_start_matches('\u{feff}');
+        let text = &text;
         self.reader.line(
             Line {
                 text,

@@ -88,10 +88,10 @@ fn logged_event(line: &str) -> Option<[&str; 4]> {
         (word, rest.trim_start())
     }
     let mut rest = line.trim_start();
-    // A brace or any other keyword belongs to a printed map, as in the analysis that ends a log.
+    // Any other keyword belongs to a printed map, as in the analysis that ends a log.
     while !rest.is_empty() && (!rest.starts_with(':') || rest.starts_with(":nemesis")) {
         let (process, after) = first_word(rest);
-        if process.contains('{') {
+        if process.contains("{:") {
             return None;
         }
         if (process == ":nemesis" || process.parse::<u64>().is_ok()) && after.starts_with(':') {

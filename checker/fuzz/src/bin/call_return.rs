@@ -1,0 +1,8 @@
+//! Call/return logs.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| fifolab_check_fuzz::exercise(
+    b"# @object atomic-queue\n",
+    bytes
+));

@@ -1,0 +1,5 @@
+//! The EDN reader and Jepsen's events.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| fifolab_check_fuzz::exercise(b"[{:", bytes));

@@ -1,0 +1,179 @@
+//! Our own formats.
+
+use fifolab_check::format::Output;
+use fifolab_check::{Action, Contract, Operation, Value};
+
+use super::*;
+
+const OUTPUTS: [Output; 3] = [Output::Csv, Output::JsonLines, Output::Binary];
+
+fn save(history: &History, output: Output) -> Vec<u8> {
+    let mut file = Vec::new();
+    output.write(history, Contract::Fifo, &mut file).unwrap();
+    file
+}
+
+/// The history in each `samples/v1.*`.
+fn version_1() -> History {
+    let mut history = History::bounded(2);
+    let (main, worker) = (history.thread("main"), history.thread("7"));
+    let text = history.value("=café, \"au lait\"");
+    history.extend([
+        Action::enqueue(7).during(100, 130).by(main).in_batch(),
+        Action::enqueue(text).during(100, 130).by(main).in_batch(),
+        Action::full(8).during(140, 150).by(main),
+        Action::force_push(9, Some(7)).during(160, 170).by(main),
+        Action::peek(text).during(165, 180).by(worker),
+        Action::dequeue(text).during(180, 190).by(worker),
+        Action::dequeue(9).during(200, 210),
+        Action::EMPTY.during(220, 230).by(worker),
+        Action::EMPTY.pending(240).by(main),
+    ]);
+    history.set_ends_in_drain(true);
+    history
+}
+
+#[test]
+fn the_samples_of_version_1_open_and_are_what_we_still_write() {
+    for output in OUTPUTS {
+        let name = format!("v1.{}", output.extension());
+        assert_eq!(Output::for_path(&name), output);
+        let Loaded {
+            history, contract, ..
+        } = load(sample(&name));
+        assert_eq!(listing(&history), listing(&version_1()), "{name}");
+        assert_eq!(
+            (history.capacity(), history.ends_in_drain(), contract),
+            (Some(2), true, Some(Contract::Fifo))
+        );
+        assert_eq!(save(&version_1(), output), sample(&name), "{name}");
+    }
+}
+
+#[rustfmt::skip]
+const AWKWARD: [&str; 22] = [
+    "", " ", " a ", "null", "empty", "-1", "007", "18446744073709551615", "9223372036854775808", "0", "#N/A", "#",
+    "'", "=1+1", "@a", "a,b", "\"", "a\nb\r\n", "\r", "a\n\u{feff}b", "e\u{301}", "# fifolab-history=1",
+];
+
+fn random_operation(random: &mut fastrand::Rng, history: &mut History) -> Operation {
+    let [a, b] = [(); 2].map(|()| history.value(random.choice(AWKWARD).unwrap()));
+    let (maybe, or_nil) = (
+        random.bool().then_some(b),
+        if random.bool() { b } else { Value::NIL },
+    );
+    let actions = [
+        Action::Enqueue(a),
+        Action::Full(or_nil),
+        Action::Dequeue(maybe),
+        Action::Peek(maybe),
+        Action::force_push(a, maybe),
+        Action::Read(or_nil),
+        Action::Write(or_nil),
+        Action::Cas {
+            old: or_nil,
+            new: a,
+            swapped: random.bool(),
+        },
+    ];
+    let call = random.u64(..) >> random.u32(..64);
+    let action = random.choice(actions).unwrap();
+    let returns = random.bool() || action == Action::Full(Value::NIL);
+    let mut operation = Operation::new(action, call, returns.then(|| random.u64(call..)));
+    operation.thread = random
+        .bool()
+        .then(|| history.thread(random.choice(AWKWARD).unwrap()));
+    operation.batched = random.bool();
+    operation
+}
+
+#[test]
+fn any_history_reads_back_exactly() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut history = History::new();
+    // Enough for several frames of the binary format.
+    for _ in 0..8000 {
+        let operation = random_operation(&mut random, &mut history);
+        history.push(operation);
+    }
+    for output in OUTPUTS {
+        let again = load(save(&history, output)).history;
+        assert_eq!(again.len(), history.len());
+        for (read, written) in listing(&again).iter().zip(listing(&history)) {
+            assert_eq!(*read, written, "{output:?}");
+        }
+    }
+}
+
+#[test]
+fn no_cell_that_we_write_is_a_formula() {
+    for formula in ["=1+1", "+1", "-1+1", "@SUM(A1)", "\t=1", " =1"] {
+        let mut history = History::new();
+        let (value, thread) = (history.value(formula), history.thread(formula));
+        history.push(Action::enqueue(value).during(0, 1).by(thread));
+        let file = String::from_utf8(save(&history, Output::Csv)).unwrap();
+        assert_eq!(file.matches(&format!("'{formula}")).count(), 2, "{file}");
+    }
+}
+
+#[test]
+fn a_header_survives_a_spreadsheet() {
+    let file =
+        format!("\"# fifolab-history=1 operations=1 capacity=4\",,,,,\n{HEADER}0,enq,1,ok,0,1\n");
+    assert_eq!(load(&file).history.capacity(), Some(4));
+    assert_eq!(load(file.replace(',', ";")).history.capacity(), Some(4));
+}
+
+#[test]
+fn a_header_that_we_cannot_honour_is_refused() {
+    refused("# fifolab-history=2\n", 1, "version is `2`");
+    refused("{\"fifolab-history\":2}\n", 1, "version is `2`");
+    refused(
+        "# fifolab-history=1 capcity=2\n",
+        1,
+        "unknown key `capcity`",
+    );
+    refused(
+        "# fifolab-history=1 capacity=two\n",
+        1,
+        "capacity cannot be `two`",
+    );
+    refused(
+        [sample("v1.csv"), sample("v1.csv")].concat(),
+        12,
+        "a second history",
+    );
+}
+
+#[test]
+fn a_saved_file_cut_anywhere_is_refused() {
+    for output in OUTPUTS {
+        let file = save(&version_1(), output);
+        let whole = if output == Output::Binary {
+            file.len()
+        } else {
+            file.len() - "\n".len()
+        };
+        for length in 0..whole {
+            assert!(
+                format::read(&file[..length]).is_err(),
+                "{output:?} cut to {length} bytes"
+            );
+        }
+    }
+}
+
+#[test]
+fn any_flipped_bit_in_a_binary_file_is_noticed() {
+    let file = sample("v1.fifo");
+    for bit in 0..8 * file.len() {
+        let mut damaged = file.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        assert!(format::read(&damaged[..]).is_err(), "bit {bit}");
+    }
+    refused(
+        [&file[..], b"x"].concat(),
+        None,
+        "goes on after its 9 operations",
+    );
+}
