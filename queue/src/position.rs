@@ -45,12 +45,6 @@ impl Position {
         self.0.wrapping_sub(other.0).cast_signed() < 0
     }
 
-    /// The remainder on division by `period`, a power of two.
-    #[inline]
-    pub(crate) fn offset(self, period: usize) -> usize {
-        (self.0 >> TAG_BITS) as usize & (period - 1)
-    }
-
     #[inline]
     pub(crate) fn tag(self) -> Word {
         self.0 & TAG_MASK
@@ -76,6 +70,48 @@ impl Position {
     #[inline]
     pub(crate) fn is_busy(self) -> bool {
         self.tag() == BUSY
+    }
+}
+
+/// A power of two of positions, held in the form that makes the hot paths shortest.
+#[derive(Clone, Copy)]
+pub(crate) struct Period {
+    span: Word,
+    /// Keeps the steps within the period, and clears the tag.
+    mask: Word,
+}
+
+impl Period {
+    pub(crate) const fn new(steps: usize) -> Self {
+        let span = (steps as Word) << TAG_BITS;
+        Self {
+            span,
+            mask: (span - 1) & !TAG_MASK,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn steps(self) -> usize {
+        (self.span >> TAG_BITS) as usize
+    }
+
+    /// The steps from the start of its period to `position`.
+    #[inline]
+    pub(crate) fn offset(self, position: Position) -> usize {
+        let offset = position.0 & self.mask;
+        // SAFETY: the mask clears the tag. Knowing so, the compiler folds the shift into addresses.
+        unsafe { core::hint::assert_unchecked(offset & TAG_MASK == 0) };
+        (offset >> TAG_BITS) as usize
+    }
+
+    #[inline]
+    pub(crate) fn after(self, position: Position) -> Position {
+        Position(position.0.wrapping_add(self.span))
+    }
+
+    #[inline]
+    pub(crate) fn before(self, position: Position) -> Position {
+        Position(position.0.wrapping_sub(self.span))
     }
 }
 

@@ -74,8 +74,7 @@ impl Slip {
     pub(crate) const CLOSE: usize = 64;
 
     const MIN_STREAK: usize = 2;
-    const MIN_PAUSE: usize = 16;
-    const MAX_PAUSE: usize = 256;
+    const MAX_PAUSE: usize = 160;
     const MAX_VAIN: u8 = 10;
 
     const_fn! {
@@ -94,13 +93,14 @@ impl Slip {
         MODELLED || self.caught_up.load(Relaxed) == position
     }
 
-    /// Notes that this side has caught up at `position`, and pauses if it is time to, but for less
+    /// Notes that this side has caught up at `position`, and pauses if it is time to, for no longer
     /// than the other side needs to cover `capacity` slots. Tells whether it paused and the other
     /// side has `moved`.
     #[inline]
     pub(crate) fn catch_up(
         &self,
         position: Position,
+        wanted: usize,
         capacity: usize,
         moved: impl FnOnce() -> bool,
     ) -> bool {
@@ -116,12 +116,15 @@ impl Slip {
             self.rest.store(rest, Relaxed);
             return false;
         }
-        self.pause((position.since(last) / 2).min(capacity / 8), moved)
+        // Batches come further apart than single items, and cover slots faster.
+        let (shortest, slots_per_hint) = if wanted == 1 { (16, 4) } else { (48, 16) };
+        let length = (position.since(last) / 2).clamp(shortest, Self::MAX_PAUSE);
+        self.pause(length.min(capacity / slots_per_hint), moved)
     }
 
     #[cold]
     fn pause(&self, length: usize, moved: impl FnOnce() -> bool) -> bool {
-        pause(length.clamp(Self::MIN_PAUSE, Self::MAX_PAUSE) as u32);
+        pause(length as u32);
         if moved() {
             self.vain.store(0, Relaxed);
             return true;

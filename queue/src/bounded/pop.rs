@@ -27,7 +27,7 @@ impl Consumers {
 }
 
 impl<T> Bounded<T> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop_one<A: Access>(&self) -> Option<T> {
         let mut head = self.head();
         let (mut slot, mut end) = (self.ring.slot(head), self.ring.next(head));
@@ -96,7 +96,7 @@ impl<T> Bounded<T> {
                 && self
                     .consumers
                     .slip
-                    .catch_up(head.untagged(), self.capacity(), moved)
+                    .catch_up(head.untagged(), wanted, self.capacity(), moved)
             {
                 continue;
             }

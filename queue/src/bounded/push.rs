@@ -28,7 +28,7 @@ impl Producers {
 }
 
 impl<T> Bounded<T> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_one<A: Access>(&self, item: T) -> Result<(), T> {
         let mut tail = self.hint();
         let mut slot = self.ring.slot(tail);
@@ -41,6 +41,9 @@ impl<T> Bounded<T> {
         }
         let has_room = tail.precedes(limit);
         if !(has_room && self.try_claim::<A>(slot, guess, self.ring.next(tail))) {
+            if self.producers.slip.is_idle_at(tail) && self.head() == self.ring.lap_before(tail) {
+                return Err(item);
+            }
             match self.claim_back::<A>(1, has_room) {
                 Claim { count: 0, .. } => return Err(item),
                 Claim { start, .. } => (tail, slot) = (start, self.ring.slot(start)),
@@ -227,7 +230,7 @@ impl<T> Bounded<T> {
             if self
                 .producers
                 .slip
-                .catch_up(tail, self.capacity(), || self.head() != seen)
+                .catch_up(tail, wanted, self.capacity(), || self.head() != seen)
             {
                 head = self.head();
             }

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use core::hint::cold_path;
 use core::mem::MaybeUninit;
 
-use crate::position::{AtomicPosition, Position};
+use crate::position::{AtomicPosition, Period, Position};
 use crate::prefetch;
 use crate::sync::Ordering::{Release, SeqCst};
 use crate::sync::{UnsafeCell, Word, init_cell};
@@ -106,7 +106,7 @@ impl<T> Slot<T> {
 /// the capacity are stepped over: no other kind of position may be passed to these methods.
 pub(super) struct Ring<T> {
     slots: Box<[Slot<T>]>,
-    lap: usize,
+    lap: Period,
 }
 
 impl<T> Ring<T> {
@@ -129,12 +129,15 @@ impl<T> Ring<T> {
         }
         // SAFETY: the loop has initialised every slot.
         let slots = unsafe { slots.assume_init() };
-        Self { slots, lap }
+        Self {
+            slots,
+            lap: Period::new(lap),
+        }
     }
 
     /// The position of the first item.
     pub(super) fn start(&self) -> Position {
-        Position::before_wrap(self.lap)
+        Position::before_wrap(self.lap.steps())
     }
 
     #[inline]
@@ -144,7 +147,7 @@ impl<T> Ring<T> {
 
     #[inline]
     pub(super) fn slot(&self, position: Position) -> &Slot<T> {
-        let index = position.offset(self.lap);
+        let index = self.lap.offset(position);
         debug_assert!(index < self.capacity());
         // SAFETY: every position is made by the methods below, which skip offsets past the capacity.
         unsafe { self.slots.get_unchecked(index) }
@@ -153,7 +156,7 @@ impl<T> Ring<T> {
     /// Starts fetching up to `count` slots for writing. Any position will do.
     #[inline]
     pub(super) fn prefetch(&self, start: Position, count: usize) {
-        let index = start.offset(self.lap);
+        let index = self.lap.offset(start);
         if index < self.capacity() {
             let count = count.min(self.capacity() - index);
             prefetch::for_write(&raw const self.slots[index], count);
@@ -163,43 +166,45 @@ impl<T> Ring<T> {
     /// The position `count` items on, for a count up to the capacity.
     #[inline]
     pub(super) fn advance(&self, position: Position, count: usize) -> Position {
-        if position.offset(self.lap) + count < self.capacity() {
+        if self.lap.offset(position) + count < self.capacity() {
             position.plus(count)
         } else {
-            position.plus(count + self.lap - self.capacity())
+            position.plus(count + self.lap.steps() - self.capacity())
         }
     }
 
     /// The position of the next item.
     #[inline]
     pub(super) fn next(&self, position: Position) -> Position {
-        if position.offset(self.lap) + 1 == self.capacity() {
+        let next = position.plus(1);
+        // Never true when the capacity fills the lap: the offset has then wrapped by itself.
+        if self.lap.offset(next) == self.capacity() {
             cold_path();
             return self.advance(position, 1);
         }
-        position.plus(1)
+        next
     }
 
     /// The same slot's next position.
     #[inline]
     pub(super) fn lap_after(&self, position: Position) -> Position {
-        position.plus(self.lap)
+        self.lap.after(position)
     }
 
     /// The same slot's previous position.
     #[inline]
     pub(super) fn lap_before(&self, position: Position) -> Position {
-        position.minus(self.lap)
+        self.lap.before(position)
     }
 
     /// The number of items from `start` up to `end`, which is at most a lap on.
     #[inline]
     pub(super) fn count(&self, start: Position, end: Position) -> usize {
         let steps = end.since(start);
-        if start.offset(self.lap) + steps < self.lap {
+        if self.lap.offset(start) + steps < self.lap.steps() {
             steps
         } else {
-            steps - (self.lap - self.capacity())
+            steps - (self.lap.steps() - self.capacity())
         }
     }
 
@@ -214,7 +219,7 @@ impl<T> Ring<T> {
     ) -> usize {
         let (mut index, mut position) = (0, start);
         while index < count {
-            let slots = &self.slots[position.offset(self.lap)..];
+            let slots = &self.slots[self.lap.offset(position)..];
             let slots = &slots[..slots.len().min(count - index)];
             for (step, slot) in slots.iter().enumerate() {
                 if !visit(index + step, position.plus(step), slot) {

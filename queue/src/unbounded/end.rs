@@ -4,7 +4,7 @@ use core::ptr::null_mut;
 
 use super::block::Block;
 use crate::access::Access;
-use crate::position::{AtomicPosition, Position};
+use crate::position::{AtomicPosition, Period, Position};
 use crate::prefetch;
 use crate::sync::Ordering::{Relaxed, Release, SeqCst};
 use crate::sync::{AtomicPtr, const_fn};
@@ -26,7 +26,7 @@ pub(super) struct Cursor<T> {
 impl<T> Cursor<T> {
     #[inline]
     pub(super) fn offset(&self) -> usize {
-        self.position.offset(Block::<T>::SLOTS)
+        const { Period::new(Block::<T>::SLOTS) }.offset(self.position)
     }
 
     /// The slots left in `block`. An end moves to a new block only when it needs a slot there.

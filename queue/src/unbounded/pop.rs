@@ -50,7 +50,7 @@ impl<T, A: Access> Drop for Reading<'_, T, A> {
 
 impl<T> Unbounded<T> {
     /// Claims the front item, and has `take` move it out or drop it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop_with<A: Access, R>(&self, take: impl FnOnce(*mut T) -> R) -> Option<R> {
         let mut start = self.consumers.head.cursor();
         let is_open = !start.position.is_busy() && {
@@ -150,15 +150,17 @@ impl<T> Unbounded<T> {
         if head.position.precedes(limit) && limit.since(head.position) >= wanted {
             return Some(wanted);
         }
-        // The slot's line then travels beside the tail's, and not after it.
-        prefetch::for_read(Block::slot(head.block, head.offset()));
+        if self.consumers.slip.is_idle_at(head.position) {
+            // Polling. The slot's line then travels beside the tail's, and not after it.
+            prefetch::for_read(Block::slot(head.block, head.offset()));
+        }
         let mut tail = self.tail_position();
         if A::SHARED && tail.since(head.position) < Slip::CLOSE {
             let moved = move || self.tail_position() != tail;
             if self
                 .consumers
                 .slip
-                .catch_up(head.position, usize::MAX, moved)
+                .catch_up(head.position, wanted, usize::MAX, moved)
             {
                 tail = self.tail_position();
             }
