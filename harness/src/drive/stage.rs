@@ -41,6 +41,8 @@ pub(crate) struct Stage {
     pub(super) rules: Rules,
     stopped: CachePadded<AtomicBool>,
     began_at: OnceLock<Instant>,
+    /// The time and each thread's progress when the warm-up ended.
+    warmed: OnceLock<(Instant, Vec<Done>)>,
     stopped_at: OnceLock<Instant>,
     arrived: AtomicUsize,
     /// Each thread's pushes and pops, on a cache line that it alone writes.
@@ -49,12 +51,13 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    /// The calling thread is the one that may [`sleep`](Self::sleep).
+    /// The calling thread is the one that may [`pass`](Self::pass) the time.
     pub(crate) fn new(threads: usize, rules: Rules) -> Self {
         Self {
             rules,
             stopped: CachePadded::default(),
             began_at: OnceLock::new(),
+            warmed: OnceLock::new(),
             stopped_at: OnceLock::new(),
             arrived: AtomicUsize::new(0),
             progress: (0..threads).map(|_| CachePadded::default()).collect(),
@@ -72,7 +75,7 @@ impl Stage {
     }
 
     /// When the first thread left the barrier.
-    pub(crate) fn began_at(&self) -> Instant {
+    fn began_at(&self) -> Instant {
         *self.began_at.get_or_init(Instant::now)
     }
 
@@ -81,7 +84,7 @@ impl Stage {
     }
 
     /// Sleeps for `duration`, or until a thread stops the pass or the user presses Ctrl-C.
-    pub(crate) fn sleep(&self, duration: Duration) {
+    fn sleep(&self, duration: Duration) {
         const LONGEST_NAP: Duration = Duration::from_millis(250);
         let start = Instant::now();
         while !self.is_stopped() && !crate::interrupt::requested() {
@@ -89,6 +92,48 @@ impl Stage {
                 Some(left) => thread::park_timeout(left.min(LONGEST_NAP)),
                 None => return,
             }
+        }
+    }
+
+    /// Lets a part of `duration` go by uncounted, unless the pass ends first.
+    pub(crate) fn warm_up(&self, duration: Duration) {
+        self.sleep((duration / 8).min(Duration::from_millis(50)));
+        let warm = (Instant::now(), self.progress().collect());
+        if !self.is_stopped() {
+            self.warmed.get_or_init(|| warm);
+        }
+    }
+
+    pub(super) fn is_warm(&self) -> bool {
+        self.warmed.get().is_some()
+    }
+
+    /// Each thread's progress since the warm-up, or since the start if there was none.
+    pub(crate) fn counted(&self) -> impl Iterator<Item = Done> {
+        self.progress().enumerate().map(|(thread, now)| {
+            let start = self.warmed.get().map(|(_, progress)| progress[thread]);
+            let start = start.unwrap_or_default();
+            Done {
+                pushed: now.pushed - start.pushed,
+                popped: now.popped - start.popped,
+            }
+        })
+    }
+
+    /// Ends the pass, and says how long was [`counted`](Self::counted).
+    pub(crate) fn counted_time(&self) -> Duration {
+        self.stop() - self.warmed.get().map_or(self.began_at(), |(time, _)| *time)
+    }
+
+    /// Sleeps for `duration` and, within reason, until items are moving. On a busy
+    /// machine a short pass can go by before its threads have had a core.
+    pub(crate) fn pass(&self, duration: Duration) {
+        const FEWEST_POPS: u64 = 64;
+        const MOST_EXTENSIONS: usize = 500;
+        let pops = || self.counted().map(|done| done.popped).sum::<u64>();
+        self.sleep(duration);
+        for _ in (0..MOST_EXTENSIONS).take_while(|_| pops() < FEWEST_POPS) {
+            self.sleep(Duration::from_millis(2));
         }
     }
 
@@ -107,7 +152,7 @@ impl Stage {
     }
 
     #[inline(always)]
-    pub(super) fn publish(&self, thread: usize, done: Done) {
+    pub(crate) fn publish(&self, thread: usize, done: Done) {
         let [pushed, popped] = &*self.progress[thread];
         pushed.store(done.pushed, Relaxed);
         popped.store(done.popped, Relaxed);

@@ -4,8 +4,8 @@
 //! table that producer and consumer would have to share.
 
 use std::ops::Range;
-use std::time::Duration;
 
+use super::Stage;
 use crate::clock::{Clock, Ticks};
 use crate::subject::{LARGEST_BATCH, Link};
 
@@ -55,24 +55,20 @@ impl Latencies {
     }
 }
 
-/// One thread's latencies, and what it needs to take them.
-pub(crate) struct Stopwatch {
-    pub(crate) latencies: Latencies,
+/// Turns one thread's clock readings into latencies, once the warm-up is over.
+pub(crate) struct Stopwatch<'a> {
+    latencies: &'a mut Latencies,
+    stage: &'a Stage,
     clock: Clock,
-    warm_up: Ticks,
-    /// Set by the first call. Calls before this time are not counted.
-    warm_at: Option<Ticks>,
     due: Option<Ticks>,
 }
 
-impl Stopwatch {
-    pub(crate) fn new(warm_up: Duration) -> Self {
-        let clock = Clock::get();
+impl<'a> Stopwatch<'a> {
+    pub(crate) fn new(latencies: &'a mut Latencies, stage: &'a Stage) -> Self {
         Self {
-            latencies: Latencies::new(),
-            clock,
-            warm_up: clock.ticks(warm_up.as_nanos() as f64),
-            warm_at: None,
+            latencies,
+            stage,
+            clock: Clock::get(),
             due: None,
         }
     }
@@ -84,17 +80,13 @@ impl Stopwatch {
         self.due.unwrap_or(now).0.max(1) * IDS_PER_TICK
     }
 
-    fn is_warm(&mut self, now: Ticks) -> bool {
-        now >= *self.warm_at.get_or_insert(now + self.warm_up)
-    }
-
     fn nanos(&self, from: Ticks, to: Ticks) -> u64 {
         self.clock.nanos(to.since(from)) as u64
     }
 
     #[inline(never)]
     fn pushed(&mut self, call: Ticks, ret: Ticks) {
-        if self.is_warm(call) {
+        if self.stage.is_warm() {
             let nanos = self.nanos(call, ret);
             self.latencies.enqueue.saturating_record(nanos);
         }
@@ -102,7 +94,7 @@ impl Stopwatch {
 
     #[inline(never)]
     fn popped(&mut self, call: Ticks, ret: Ticks, departures: &[u64]) {
-        if departures.is_empty() || !self.is_warm(call) {
+        if departures.is_empty() || !self.stage.is_warm() {
             return;
         }
         let nanos = self.nanos(call, ret);
@@ -117,7 +109,7 @@ impl Stopwatch {
 /// A link that feeds a [`Stopwatch`]. The queue's call is inlined between the readings.
 pub(crate) struct Timed<'a, L> {
     pub(crate) link: &'a mut L,
-    pub(crate) watch: &'a mut Stopwatch,
+    pub(crate) watch: Stopwatch<'a>,
 }
 
 impl<L: Link> Link for Timed<'_, L> {

@@ -71,6 +71,19 @@ pub(crate) fn survey(ids: &[CoreId], stamper: Stamper, pairs: Pairs) -> Machine 
     }
 }
 
+/// `None` for a core and itself.
+pub(crate) fn round_trip_ns(from: CoreId, to: CoreId) -> Option<f64> {
+    (from != to).then(|| timing::exchange(from, to).round_trip.nanos)
+}
+
+/// Adds a warning if round trips taken during a run show that its cores moved.
+pub(crate) fn warn_of_drift(machine: &mut Machine, round_trips_ns: &[f64]) {
+    let drift = spoilers::drift(round_trips_ns).filter(|_| machine.pinning);
+    machine
+        .warnings
+        .extend(drift.as_ref().map(Spoiler::to_string));
+}
+
 fn cpu_model() -> Option<String> {
     let info = read(Path::new("/proc/cpuinfo"))?;
     let field = |wanted: &str| {

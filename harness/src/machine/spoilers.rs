@@ -33,6 +33,11 @@ pub(super) enum Spoiler {
     Quota(f64),
     #[error("other programs were using {0:.0}% of these cores; stop them, or name idle --cores")]
     Load(f64),
+    #[error(
+        "a cache line's round trip took from {0:.0} to {1:.0} ns during the run, as it does when a \
+         host moves virtual cores: the figures mix both distances; trust the ratios, or run again"
+    )]
+    Drift(f64, f64),
     #[error("this build is not optimised, so its speed means nothing; build with --release")]
     DebugBuild,
 }
@@ -104,10 +109,25 @@ fn load_between(before: &str, after: &str, cores: &[CoreId]) -> Option<Spoiler> 
     (percent > NOTICEABLE_PERCENT).then_some(Spoiler::Load(percent))
 }
 
+pub(super) fn drift(round_trips_ns: &[f64]) -> Option<Spoiler> {
+    let least = round_trips_ns.iter().copied().reduce(f64::min)?;
+    let most = round_trips_ns.iter().copied().reduce(f64::max)?;
+    (most > 2.0 * least).then_some(Spoiler::Drift(least, most))
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::topology::described;
     use super::*;
+
+    #[test]
+    fn cores_that_move_apart_are_noticed_but_jitter_is_not() {
+        assert_eq!(
+            drift(&[90.0, 480.0, 95.0]),
+            Some(Spoiler::Drift(90.0, 480.0))
+        );
+        assert_eq!(drift(&[72.0, 111.0]), None);
+    }
 
     #[test]
     fn a_quota_on_a_parent_group_counts() {

@@ -90,17 +90,28 @@ impl<R: Send + 'static> Crew<R> {
         &self.threads[index]
     }
 
+    /// `None` once no thread has ended or made progress for too long.
+    fn next_result(&self) -> Option<(usize, Result<R, Failure>)> {
+        // Many short waits, so that a process suspended for a while is not taken for hung.
+        let tick = |_| self.results.recv_timeout(Duration::from_millis(100)).ok();
+        loop {
+            let before: Vec<_> = self.stage.progress().collect();
+            let result = (0..PATIENCE_SECONDS * 10).find_map(tick);
+            if result.is_some() || self.stage.progress().eq(before) {
+                return result;
+            }
+        }
+    }
+
     /// Stops the stage, and collects each job's result in order.
     pub(super) fn finish(self) -> Result<Vec<R>, Failure> {
         self.stage.stop();
         let mut results: Vec<_> = self.threads.iter().map(|_| None).collect();
         for _ in &self.threads {
-            // Many short waits, so that a process suspended for a while is not taken for hung.
-            let tick = |_| self.results.recv_timeout(Duration::from_millis(100)).ok();
-            match (0..PATIENCE_SECONDS * 10).find_map(tick) {
-                Some((index, result)) => results[index] = Some(result),
-                None => break,
-            }
+            let Some((index, result)) = self.next_result() else {
+                break;
+            };
+            results[index] = Some(result);
         }
         let mut hung = false;
         for (thread, result) in self.threads.into_iter().zip(&results) {

@@ -3,29 +3,27 @@
 use std::time::Duration;
 
 use super::crew::Failure;
-use super::rig::{Rig, warm_up};
-use crate::drive::{Histogram, Latencies, Stopwatch};
+use super::rig::Rig;
+use crate::drive::{Histogram, Latencies};
 use crate::result::{Estimate, Latency};
 use crate::subject::Port;
 
 /// One repeat on a fresh queue: the latencies of all its threads together.
 pub(super) fn repeat(rig: &Rig, duration: Duration) -> Result<Latencies, Failure> {
-    type Kit = (Box<dyn Port>, Stopwatch);
-    let warm_up = warm_up(duration);
-    let kits = rig
-        .open()?
-        .into_iter()
-        .map(|port| (port, Stopwatch::new(warm_up)));
-    let crew = rig.start(kits, |(port, watch): &mut Kit, part| {
-        port.play_timed(part, watch)
+    type Kit = (Box<dyn Port>, Latencies);
+    let kits = rig.open()?.into_iter().map(|port| (port, Latencies::new()));
+    let crew = rig.start(kits, |(port, latencies): &mut Kit, part| {
+        port.play_timed(part, latencies)
     })?;
-    crew.begun().sleep(warm_up + duration);
+    let stage = crew.begun();
+    stage.warm_up(duration);
+    stage.pass(duration);
     let kits = crew.finish()?;
-    rig.alone(move || {
-        let mut all = Latencies::new();
-        kits.iter().for_each(|(_, watch)| all.add(&watch.latencies));
-        all
-    })
+    let mut all = Latencies::new();
+    kits.iter().for_each(|(_, latencies)| all.add(latencies));
+    // Dropping the queue runs its code too.
+    rig.alone(move |_| drop(kits))?;
+    Ok(all)
 }
 
 /// The latencies of every repeat so far.

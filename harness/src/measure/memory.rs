@@ -2,6 +2,7 @@
 
 use super::rig::Rig;
 use crate::Capacities;
+use crate::drive::Stage;
 use crate::result::Memory;
 use crate::subject::{ItemSize, Seat};
 
@@ -10,7 +11,7 @@ const ITEMS: usize = 1 << 16;
 
 pub(super) fn probe(rig: &Rig) -> Option<Memory> {
     let subject = rig.subject.clone();
-    let measure = move || {
+    let measure = move |_: &Stage| {
         let capacities = &subject.about().capacities;
         // An unbounded queue that takes the capacity as a hint would reserve it all.
         let wanted = if *capacities == Capacities::Unbounded {

@@ -13,6 +13,8 @@ mod memory;
 mod obstruction;
 mod recorded;
 mod rig;
+#[cfg(test)]
+mod tests;
 mod throughput;
 
 use std::time::Duration;
@@ -27,7 +29,7 @@ use crate::pin::CoreId;
 use crate::result::{
     Case, CaseResult, Estimate, Measurement, QueueProfile, Skipped, Versus, paired_ratio,
 };
-use crate::{Subject, interrupt};
+use crate::{Subject, interrupt, machine};
 use cell::Cell;
 use rig::Rig;
 
@@ -53,6 +55,8 @@ pub(crate) struct Findings {
     pub(crate) attachments: Vec<Vec<Attachments>>,
     pub(crate) queues: Vec<QueueProfile>,
     pub(crate) loop_cost_ns: Option<Estimate>,
+    /// The distance between the probe cores at the start of each round.
+    pub(crate) round_trips_ns: Vec<f64>,
 }
 
 /// What a measurement leaves that is too large for the result file.
@@ -93,7 +97,12 @@ impl Plan {
         let mut order = fastrand::Rng::with_seed(self.seed);
         // Each hang costs a long wait and a thread, so one is enough.
         let mut hung: Vec<&str> = Vec::new();
-        for round in 0..=self.repeats {
+        let mut round_trips_ns = Vec::new();
+        for round in (0..=self.repeats).take_while(|_| !interrupt::requested()) {
+            round_trips_ns.extend(machine::round_trip_ns(
+                self.probe_cores[0],
+                self.probe_cores[1],
+            ));
             for heat in &mut heats {
                 let mut cells: Vec<&mut Cell> = heat.cells.iter_mut().collect();
                 order.shuffle(&mut cells);
@@ -113,6 +122,7 @@ impl Plan {
         Findings {
             cases,
             attachments,
+            round_trips_ns,
             queues: self.subjects.iter().map(profile).collect(),
             loop_cost_ns: idle::loop_cost(self.probe_cores[0]).filter(|_| !interrupt::requested()),
         }

@@ -26,25 +26,30 @@ pub(super) fn pass(
     let crew = rig.start(kits, |recorder: &mut Recorder, part| {
         part.play::<&mut dyn Link>(recorder);
     })?;
-    crew.begun().sleep(duration);
+    crew.begun().pass(duration);
     let mut recorders = crew.finish()?;
 
-    let (seats, capacity) = (rig.seats.clone(), rig.capacity);
-    let capacities = rig.subject.about().capacities.clone();
-    rig.alone(move || {
-        let consumers = recorders
-            .iter_mut()
-            .zip(&seats)
-            .filter(|(_, seat)| seat.pops_from.is_some());
-        let drains = consumers.map(|(recorder, _)| recorder.drain(room * seats.len()));
-        let drained = drains.filter(|&emptied| !emptied).count() == 0;
-        let history = |(queue, _)| {
-            let mut history = record::history(queue, (&capacities, capacity), &seats, &recorders);
-            history.set_ends_in_drain(drained);
-            history
-        };
-        shapes(&seats, capacity).enumerate().map(history).collect()
-    })
+    let seats = rig.seats.clone();
+    let (recorders, drained) = rig.alone(move |_| {
+        let mut drained = true;
+        for (recorder, seat) in recorders.iter_mut().zip(&seats) {
+            drained &= seat.pops_from.is_none() || recorder.drain(room * seats.len());
+        }
+        (recorders, drained)
+    })?;
+    let bound = (&rig.subject.about().capacities, rig.capacity);
+    let history = |(queue, _)| {
+        let mut history = record::history(queue, bound, &rig.seats, &recorders);
+        history.set_ends_in_drain(drained);
+        history
+    };
+    let histories = shapes(&rig.seats, rig.capacity)
+        .enumerate()
+        .map(history)
+        .collect();
+    // Dropping the queue runs its code too.
+    rig.alone(move |_| drop(recorders))?;
+    Ok(histories)
 }
 
 /// The worst verdict among `histories`, and the counterexample if that is a violation.

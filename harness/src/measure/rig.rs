@@ -128,17 +128,13 @@ impl<'a> Rig<'a> {
     }
 
     /// Runs a job that calls the queue on one thread, guarded against hangs and panics.
+    /// A long job shows that it is alive by publishing progress as thread 0.
     pub(super) fn alone<R: Send + 'static>(
         &self,
-        job: impl FnOnce() -> R + Send + 'static,
+        job: impl FnOnce(&Stage) -> R + Send + 'static,
     ) -> Result<R, Failure> {
-        let jobs = std::iter::once((self.scene.cores[0], |_: &Stage| job()));
+        let jobs = std::iter::once((self.scene.cores[0], job));
         let crew = Crew::start(Arc::new(Stage::new(1, self.rules)), jobs)?;
         Ok(crew.finish()?.swap_remove(0))
     }
-}
-
-/// The part of a pass that comes first and is not counted.
-pub(super) fn warm_up(duration: Duration) -> Duration {
-    (duration / 8).min(Duration::from_millis(50))
 }

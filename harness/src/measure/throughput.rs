@@ -1,11 +1,11 @@
 //! The measured pass: no fences and no clock in the loop, only counting.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use fifolab_check::Contract;
 
 use super::crew::Failure;
-use super::rig::{Rig, warm_up};
+use super::rig::Rig;
 use crate::drive::{Discrepancy, Done, Ledger, Stage};
 use crate::subject::{Link, Port, Seat};
 
@@ -31,7 +31,7 @@ pub(super) fn repeat(rig: &Rig, duration: Duration, contract: Contract) -> Resul
         totals,
     } = pass(rig, duration)?;
     let seats = rig.seats.clone();
-    match rig.alone(move || drain_and_reconcile(kits, &seats, &totals))? {
+    match rig.alone(move |stage| drain_and_reconcile(kits, &seats, &totals, stage))? {
         Err(discrepancy) if discrepancy.leaves() < Some(contract) => Err(discrepancy.into()),
         _ => Ok(repeat),
     }
@@ -43,17 +43,13 @@ pub(super) fn pass(rig: &Rig, duration: Duration) -> Result<Unaudited, Failure> 
         port.play_audited(part, ledger)
     })?;
     let stage = crew.begun();
-    let start = counting_starts(&stage, warm_up(duration));
-    stage.sleep(duration);
-    let seconds = (stage.stop() - start.0).as_secs_f64();
+    stage.warm_up(duration);
+    stage.pass(duration);
     let kits = crew.finish()?;
 
+    let seconds = stage.counted_time().as_secs_f64();
     let totals: Vec<Done> = stage.progress().collect();
-    let since_start = |(end, start): (&Done, &Done)| Done {
-        pushed: end.pushed - start.pushed,
-        popped: end.popped - start.popped,
-    };
-    let counted: Vec<Done> = totals.iter().zip(&start.1).map(since_start).collect();
+    let counted: Vec<Done> = stage.counted().collect();
     let pops: u64 = counted.iter().map(|done| done.popped).sum();
     let repeat = Repeat {
         items_per_second: pops as f64 / rig.scene.workload.pops_per_item as f64 / seconds,
@@ -66,25 +62,11 @@ pub(super) fn pass(rig: &Rig, duration: Duration) -> Result<Unaudited, Failure> 
     })
 }
 
-/// Waits out the warm-up, and notes the time and each thread's progress.
-fn counting_starts(stage: &Stage, warm_up: Duration) -> (Instant, Vec<Done>) {
-    stage.sleep(warm_up);
-    let warm = (Instant::now(), stage.progress().collect());
-    if stage.is_stopped() {
-        // Single-use slots ran out already, so the warm-up is all there is to count.
-        (
-            stage.began_at(),
-            vec![Done::default(); stage.progress().count()],
-        )
-    } else {
-        warm
-    }
-}
-
 fn drain_and_reconcile(
     mut kits: Vec<Kit>,
     seats: &[Seat],
     totals: &[Done],
+    stage: &Stage,
 ) -> Result<(), Discrepancy> {
     let pushed: u64 = totals.iter().map(|done| done.pushed).sum();
     let mut popped: u64 = totals.iter().map(|done| done.popped).sum();
@@ -93,6 +75,7 @@ fn drain_and_reconcile(
             // A broken queue may never answer empty.
             while seat.pops_from.is_some() && popped <= pushed && link.pop().is_some() {
                 popped += 1;
+                stage.publish(0, Done { pushed, popped });
             }
             link
         });

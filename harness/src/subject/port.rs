@@ -6,7 +6,7 @@ use super::{Item, Queue};
 #[cfg(feature = "cli")]
 use crate::{
     clock::Ticks,
-    drive::{Ledger, Part, Stopwatch, Timed},
+    drive::{Latencies, Ledger, Part, Stopwatch, Timed},
 };
 
 /// The queue's operations on item ids.
@@ -70,7 +70,7 @@ pub(crate) trait Port: Link + Send {
 
     /// Plays `part`, timing calls compiled for this queue.
     #[cfg(feature = "cli")]
-    fn play_timed(&mut self, part: Part, watch: &mut Stopwatch);
+    fn play_timed(&mut self, part: Part, latencies: &mut Latencies);
 }
 
 /// The largest batch that needs no allocation.
@@ -137,7 +137,8 @@ impl<Q: Queue<T>, T: Item> Port for Handles<Q, T> {
     }
 
     #[cfg(feature = "cli")]
-    fn play_timed(&mut self, part: Part, watch: &mut Stopwatch) {
+    fn play_timed(&mut self, part: Part, latencies: &mut Latencies) {
+        let watch = Stopwatch::new(latencies, part.stage);
         part.play::<&mut dyn Link>(&mut Timed { link: self, watch });
     }
 }

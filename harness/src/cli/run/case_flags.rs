@@ -16,6 +16,8 @@ use crate::workload::{self, Sweep, Workload};
 
 const MOST_CASES: usize = 1000;
 const LARGEST_QUEUE_BYTES: usize = 1 << 30;
+/// A thread cannot stop during its work, so longer work could pass for a hang.
+const LONGEST_WORK: Duration = Duration::from_millis(1);
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Cases (each flag takes a list; every combination is run)")]
@@ -75,9 +77,7 @@ fn item_bytes(text: &str) -> Result<usize, &'static str> {
 }
 
 fn work_ns(text: &str) -> Result<u64, String> {
-    // A batch's work is done in one go, and must end before the thread is taken for hung.
-    const LONGEST: Duration = Duration::from_millis(1);
-    values::duration_within(text, Duration::ZERO..=LONGEST).map(|work| work.as_nanos() as u64)
+    values::duration_within(text, Duration::ZERO..=LONGEST_WORK).map(|work| work.as_nanos() as u64)
 }
 
 impl CaseFlags {
@@ -99,6 +99,11 @@ impl CaseFlags {
                 ensure!(
                     case.capacity.saturating_mul(case.item_bytes) <= LARGEST_QUEUE_BYTES,
                     "{case} would hold more than 1 GiB of items; lower --capacity"
+                );
+                let at_once = case.batch.max(case.burst.unwrap_or(1)) as u32;
+                ensure!(
+                    Duration::from_nanos(case.work_ns) * at_once <= LONGEST_WORK,
+                    "{case} would work for more than {LONGEST_WORK:?} at a stretch; lower --work"
                 );
                 if seen.insert(case.clone()) {
                     let cores = placement::assign(cores, case.threads);

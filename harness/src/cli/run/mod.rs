@@ -87,18 +87,19 @@ impl Args {
     pub(super) fn execute(self, catalog: Catalog) -> Result<Status> {
         let cores = self.place()?;
         let plan = self.plan(catalog, &cores)?;
+        interrupt::catch().context("cannot catch Ctrl-C")?;
         let started = SystemTime::now();
         // Made first, so that an unwritable place costs no measuring.
         let folder = files::stamped_folder(&self.out, "run", started)?;
-        interrupt::catch().context("cannot catch Ctrl-C")?;
 
-        let machine = machine::survey(&cores, plan.stamper, Pairs::FromFirstCore);
+        let mut machine = machine::survey(&cores, plan.stamper, Pairs::FromFirstCore);
         let bar = output::progress_bar(plan.steps() as u64);
         let mut findings = plan.run(|label| {
             bar.set_message(printable(label).to_string());
             bar.inc(1);
         });
         bar.finish_and_clear();
+        machine::warn_of_drift(&mut machine, &findings.round_trips_ns);
 
         let attached = attachments::save(&folder, &mut findings, started);
         let result = RunResult {
