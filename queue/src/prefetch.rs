@@ -7,10 +7,10 @@ const LINE: usize = 64;
 const MAX_LINES_PER_VALUE: usize = 4;
 const MAX_VALUES: usize = 64;
 
-/// How many slots ahead of its own a producer fetches: enough to cover a trip between cores.
+/// How many slots ahead of its own a producer fetches. Nearer, and the line comes late; further,
+/// and the consumer's hardware prefetcher takes it back before it is written.
 pub(crate) const fn distance<Slot>() -> usize {
-    let slots = 8 * LINE / size_of::<Slot>();
-    if slots < 8 { 8 } else { slots }
+    if size_of::<Slot>() <= LINE / 2 { 20 } else { 10 }
 }
 
 /// Asks for a copy of the value at `address`.

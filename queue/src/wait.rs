@@ -74,7 +74,7 @@ impl Slip {
     pub(crate) const CLOSE: usize = 64;
 
     const MIN_STREAK: usize = 2;
-    const MAX_PAUSE: usize = 160;
+    const MAX_PAUSE: usize = 256;
     const MAX_VAIN: u8 = 10;
 
     const_fn! {
