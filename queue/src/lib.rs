@@ -1,4 +1,32 @@
 //! Linearizable concurrent queues, checked under loom.
+//!
+//! | queue | what it is | stands in for |
+//! |---|---|---|
+//! | [`Bounded`] | a ring of fixed capacity | `crossbeam_queue::ArrayQueue` |
+//! | [`Unbounded`] | a chain of blocks, freed as they drain | `crossbeam_queue::SegQueue` |
+//! | [`HerlihyWing`] | the queue of the 1990 paper, for study | |
+//!
+//! Any number of threads may push and pop. To move from crossbeam, change one line:
+//!
+//! ```
+//! use fifolab_queue::{Bounded as ArrayQueue, Unbounded as SegQueue};
+//!
+//! let (ring, list) = (ArrayQueue::new(16), SegQueue::new());
+//! ring.push("item").unwrap();
+//! list.push(ring.pop().unwrap());
+//! assert_eq!(list.pop(), Some("item"));
+//! ```
+//!
+//! # Pauses
+//!
+//! [`Bounded`] and [`Unbounded`] trade a little latency for throughput. An operation may spin for
+//! some microseconds when it loses a race to a thread that is running flat out, or when it catches
+//! up with the other side after a streak of successes. Polling an idle queue never pauses.
+//!
+//! # Features
+//!
+//! The crate needs only `core` and `alloc`. The default feature `std` lets a thread that waits for
+//! a stalled one yield to the operating system; without it, the thread spins.
 
 #![no_std]
 
@@ -12,7 +40,6 @@ pub mod bounded;
 mod herlihy_wing;
 mod position;
 mod prefetch;
-#[allow(dead_code, unused_imports)]
 mod sync;
 pub mod unbounded;
 mod wait;

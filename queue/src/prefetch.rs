@@ -10,7 +10,11 @@ const MAX_VALUES: usize = 64;
 /// How many slots ahead of its own a producer fetches. Nearer, and the line comes late; further,
 /// and the consumer's hardware prefetcher takes it back before it is written.
 pub(crate) const fn distance<Slot>() -> usize {
-    if size_of::<Slot>() <= LINE / 2 { 20 } else { 10 }
+    if size_of::<Slot>() <= LINE / 2 {
+        20
+    } else {
+        10
+    }
 }
 
 /// Asks for a copy of the value at `address`.

@@ -52,7 +52,7 @@ mod native {
     pub(crate) use core::sync::atomic::AtomicU64 as AtomicWord;
     #[cfg(not(target_has_atomic = "64"))]
     pub(crate) use core::sync::atomic::AtomicUsize as AtomicWord;
-    pub(crate) use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize, fence};
+    pub(crate) use core::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
 
     /// `core::cell::UnsafeCell` behind loom's interface.
     #[repr(transparent)]
@@ -97,7 +97,7 @@ mod modelled {
     pub(crate) use loom::alloc::{alloc, dealloc};
     pub(crate) use loom::cell::UnsafeCell;
     pub(crate) use loom::sync::atomic::AtomicU64 as AtomicWord;
-    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize, fence};
+    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
     pub(crate) use loom::thread::yield_now;
 
     /// loom already tries every delay.

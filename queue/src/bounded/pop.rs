@@ -147,7 +147,7 @@ impl<T> Bounded<T> {
         }
         self.ring
             .visit(start, self.ring.count(start, end), |_, position, slot| {
-                // Release: pairs with the load in `sweep`, so the read ends before the slot is reused.
+                // Release: pairs with `packed_stamp` in `sweep`, so the read ends before reuse.
                 slot.stamp.store(Stamp::Vacated(position).pack(), Release);
                 true
             });

@@ -30,10 +30,8 @@ impl Producers {
 impl<T> Bounded<T> {
     #[inline(always)]
     pub(super) fn push_one<A: Access>(&self, item: T) -> Result<(), T> {
-        let mut tail = self.hint();
+        let (mut tail, guess) = self.guess();
         let mut slot = self.ring.slot(tail);
-        // Guessing the stamp, rather than loading it, fetches the slot's line once and not twice.
-        let guess = Stamp::Written(self.ring.lap_before(tail));
         let limit = self.limit();
         let ahead = tail.plus(prefetch::distance::<Slot<T>>());
         if A::SHARED && ahead.precedes(limit) {
@@ -69,12 +67,11 @@ impl<T> Bounded<T> {
         self.ring
             .prefetch(end, self.room_before(self.limit(), end, count));
         let publish = |index: usize, position, slot: &Slot<T>| {
-            // SAFETY: the slot was claimed just now, and `index` is below `wanted`.
-            unsafe {
-                slot.publish(position, |place| {
-                    place.copy_from_nonoverlapping(items.add(index), 1)
-                })
-            };
+            // SAFETY: `index` is below `wanted`.
+            let copy =
+                |place: *mut T| unsafe { place.copy_from_nonoverlapping(items.add(index), 1) };
+            // SAFETY: the slot was claimed just now.
+            unsafe { slot.publish(position, copy) };
             true
         };
         // The first slot goes last: its stamp is all that keeps other threads out of the rest.
@@ -115,48 +112,50 @@ impl<T> Bounded<T> {
     fn claim_back<A: Access>(&self, wanted: usize, mut has_failed: bool) -> Claim {
         let mut backoff = Backoff::new();
         loop {
-            let mut tail = self.hint();
-            let mut stamp = Stamp::Written(self.ring.lap_before(tail));
-            if has_failed {
-                // A guess also fails on a slot vacated out of turn, and that is no race.
-                if !self
-                    .ring
-                    .slot(tail)
-                    .bears(Stamp::Vacated(self.ring.lap_before(tail)))
-                {
-                    lost_race(|| self.hint());
-                }
-                (tail, stamp) = self.find_tail(self.hint());
-            }
-            let Some(count) = self.room::<A>(tail, wanted) else {
-                return Claim {
-                    start: tail,
-                    count: 0,
-                };
+            let (start, stamp) = if has_failed {
+                self.recover()
+            } else {
+                self.guess()
             };
-            has_failed = count > 0;
+            let Some(count) = self.room::<A>(start, wanted) else {
+                return Claim { start, count: 0 };
+            };
+            let (slot, end) = (self.ring.slot(start), self.ring.advance(start, count));
             if count == 0 || matches!(stamp, Stamp::Claimed { .. }) {
                 backoff.blocked();
-            } else if self.try_claim::<A>(
-                self.ring.slot(tail),
-                stamp,
-                self.ring.advance(tail, count),
-            ) {
-                return Claim { start: tail, count };
+            } else if self.try_claim::<A>(slot, stamp, end) {
+                return Claim { start, count };
             }
+            has_failed = count > 0;
         }
+    }
+
+    /// The likely tail and its slot's likely stamp. Guessing the stamp, rather than loading it,
+    /// fetches the slot's line once and not twice.
+    #[inline]
+    fn guess(&self) -> (Position, Stamp) {
+        let tail = self.hint();
+        (tail, Stamp::Written(self.ring.lap_before(tail)))
+    }
+
+    /// The tail and its slot's stamp, after a claim has failed.
+    #[cold]
+    fn recover(&self) -> (Position, Stamp) {
+        let tail = self.hint();
+        // A guess also fails on a slot vacated out of turn, and that is no race.
+        let out_of_turn = Stamp::Vacated(self.ring.lap_before(tail));
+        if !self.ring.slot(tail).bears(out_of_turn) {
+            lost_race(|| self.hint());
+        }
+        self.find_tail(self.hint())
     }
 
     /// Claims the positions from that of `slot` up to `end`, if the slot still bears `stamp`.
     #[inline]
     fn try_claim<A: Access>(&self, slot: &Slot<T>, stamp: Stamp, end: Position) -> bool {
+        let claimed = Stamp::Claimed { end };
         // SeqCst: the push takes effect here, in one order with the loads in `packed_stamp`.
-        let won = A::replace(
-            &slot.stamp,
-            stamp.pack(),
-            Stamp::Claimed { end }.pack(),
-            SeqCst,
-        );
+        let won = A::replace(&slot.stamp, stamp.pack(), claimed.pack(), SeqCst);
         if won {
             self.advance_hint(end);
         }
@@ -208,10 +207,8 @@ impl<T> Bounded<T> {
             1
         } else {
             // A stale tail may be laps behind the limit. Its claim will fail, whatever the count.
-            self.ring
-                .count(tail, limit)
-                .min(wanted)
-                .min(self.capacity())
+            let room = self.ring.count(tail, limit);
+            room.min(wanted).min(self.capacity())
         }
     }
 
@@ -223,22 +220,17 @@ impl<T> Bounded<T> {
             return Some(wanted);
         }
         let front = self.ring.lap_before(tail);
-        let mut head = self.head();
-        let close = Slip::CLOSE.min(self.capacity() / 4).max(1);
-        if A::SHARED && head.untagged().since(front) < close {
-            let seen = head;
-            if self
-                .producers
-                .slip
-                .catch_up(tail, wanted, self.capacity(), || self.head() != seen)
-            {
-                head = self.head();
-            }
+        let (mut head, slip) = (self.head(), &self.producers.slip);
+        let is_close = head.untagged().since(front) < Slip::CLOSE.min(self.capacity().div_ceil(4));
+        let moved = move || self.head() != head;
+        if A::SHARED && is_close && slip.catch_up(tail, wanted, self.capacity(), moved) {
+            head = self.head();
         }
         if head == front {
             return None;
         }
         let mut limit = self.ring.lap_after(self.vacated());
+        // A sweep reads slots, so it is left until `vacated` both lags and gives too little.
         if self.room_before(limit, tail, wanted) < wanted && limit != self.ring.lap_after(head) {
             limit = self.ring.lap_after(self.sweep());
         }
