@@ -1,43 +1,113 @@
 //! From a history to a verdict.
 
-use crate::evidence::timeline;
+use std::{panic, thread};
+
+use crate::decide::{Case, Judge, Links, Outcome};
 use crate::options::Budget;
-use crate::search::search;
-use crate::{
-    Contract, History, Malformed, Object, Options, QueueSpec, RegisterSpec, Search, Verdict,
-    Violation, Witness, order,
-};
+use crate::order::{self, Operations};
+use crate::{Contract, History, Malformed, Object, Operation, Options, Verdict, Witness, evidence};
+
+/// From this many operations on, a second thread pays for itself.
+const WORTH_A_THREAD: usize = 100_000;
 
 /// Decides whether `history` keeps the contract in `options`.
 ///
+/// ```
+/// use fifolab_check::{Action, Contract, History, Options, check};
+///
+/// let history = History::from_iter([Action::enqueue(7).during(0, 10), Action::EMPTY.during(20, 30)]);
+///
+/// let verdict = check(&history, &Options::default())?;
+/// let violation = verdict.violation().unwrap();
+/// assert_eq!(violation.sentence, "a dequeue answered empty, yet 7 was inside the whole time");
+/// assert_eq!(violation.keeps, Some(Contract::Fifo));
+///
+/// assert!(check(&history, &Options::new(Contract::Fifo))?.is_ok());
+/// # Ok::<(), fifolab_check::Malformed>(())
+/// ```
+///
 /// # Errors
 ///
-/// If an operation returns before it is called, or overlaps another of its thread.
+/// If an operation returns before it is called, overlaps another of its thread, or belongs to
+/// another kind of object than the first; or if the contract speaks of an answer that found the
+/// queue full, and the history has no capacity.
 pub fn check(history: &History, options: &Options) -> Result<Verdict, Malformed> {
-    order::validate(history)?;
-    let budget = Budget::start(options);
-    let (indices, operations): (Vec<_>, Vec<_>) = history
-        .operations()
-        .enumerate()
-        .filter(|(_, op)| {
-            options.contract == Contract::Linearizable || op.is_pending() || !op.action.is_refusal()
-        })
-        .unzip();
-    let outcome = match history.object() {
-        Object::Queue => search(&QueueSpec::of(history), &operations, &budget),
-        Object::Register => search(&RegisterSpec, &operations, &budget),
+    let judge = Judge::new(Budget::start(options));
+    let contract = match history.object() {
+        Object::Queue => options.contract,
+        Object::Register => Contract::Linearizable,
     };
-    Ok(match outcome {
-        Search::Found(found) => Verdict::Ok(Some(Witness(
-            found.order().map(|at| indices[at] as u32).collect(),
-        ))),
-        Search::Unknown(reason) => Verdict::Unknown(reason),
-        Search::Stuck(_) => Verdict::Violation(Box::new(Violation {
-            keeps: None,
-            sentence: "no order of these operations gives these answers".to_owned(),
-            timeline: timeline::draw(history, &indices),
-            counterexample: history.excerpt_of(indices.iter().copied().zip(operations)),
-            culprits: indices,
-        })),
+    let (by_call, (one_object, links)) = both(
+        history.len() >= WORTH_A_THREAD,
+        || order::validate(history),
+        || (validate_object(history), Links::of(history)),
+    );
+    one_object?;
+    let case = Case {
+        history,
+        by_call: by_call?,
+        links,
+    };
+    validate_capacity(&case, contract)?;
+    Ok(match judge.decide_case(&case, contract) {
+        Outcome::Holds(order) => Verdict::Ok(order.map(Witness)),
+        Outcome::Fails(lead) => {
+            Verdict::Violation(Box::new(evidence::gather(&judge, &case, contract, lead)))
+        }
+        Outcome::Unknown(reason, _) => Verdict::Unknown(reason),
+    })
+}
+
+fn validate_object(history: &History) -> Result<(), Malformed> {
+    history.first_of_another_object().map_or(Ok(()), |index| {
+        Err(history.malformed(
+            index as u32,
+            "queue and register operations are mixed; a history describes one object".to_owned(),
+        ))
+    })
+}
+
+fn validate_capacity(case: &Case, contract: Contract) -> Result<(), Malformed> {
+    let history = case.history;
+    if history.capacity().is_some()
+        || contract < Contract::Fifo
+        || case.links.as_ref().is_ok_and(|links| !links.any_full)
+    {
+        return Ok(());
+    }
+    let binds = |operation: Operation| {
+        operation.found_full() && (contract == Contract::Linearizable || !operation.is_refusal())
+    };
+    history
+        .operations()
+        .position(binds)
+        .map_or(Ok(()), |index| {
+            let cause = format!(
+                "`{}` says that the queue was full, but no capacity is given (--capacity N)",
+                history.describe(index)
+            );
+            Err(history.malformed(index as u32, cause))
+        })
+}
+
+/// Runs two jobs, side by side if `parallel` and the system has a thread to give.
+fn both<A, B: Send>(
+    parallel: bool,
+    here: impl FnOnce() -> A,
+    there: impl Fn() -> B + Sync,
+) -> (A, B) {
+    thread::scope(|scope| {
+        let helper = parallel
+            .then(|| thread::Builder::new().spawn_scoped(scope, &there).ok())
+            .flatten();
+        let first = here();
+        (
+            first,
+            helper.map_or_else(&there, |helper| {
+                helper
+                    .join()
+                    .unwrap_or_else(|cause| panic::resume_unwind(cause))
+            }),
+        )
     })
 }

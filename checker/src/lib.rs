@@ -18,13 +18,16 @@
 
 mod check;
 mod contract;
+mod decide;
 mod evidence;
 pub mod format;
 mod history;
 mod operation;
 mod options;
 mod order;
+mod part;
 mod printable;
+mod replay;
 mod search;
 mod spec;
 mod verdict;

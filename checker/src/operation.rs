@@ -146,10 +146,13 @@ impl Action {
         }
     }
 
-    /// Whether the answer was "empty" or "full".
+    /// The value this action found at the front of a queue, whether or not it took it.
     #[inline]
-    pub(crate) fn is_refusal(self) -> bool {
-        matches!(self, Self::Full(_) | Self::Dequeue(None) | Self::Peek(None))
+    pub(crate) fn found(self) -> Option<Value> {
+        match self {
+            Self::Peek(value) => value,
+            _ => self.removed(),
+        }
     }
 
     /// The request alone, in the one form that a pending operation stores.
@@ -275,5 +278,56 @@ impl<A> Operation<A> {
     #[inline]
     pub(crate) fn deadline(&self) -> u64 {
         self.ret.unwrap_or(u64::MAX)
+    }
+}
+
+impl Operation {
+    /// Whether the answer was "empty".
+    #[inline]
+    pub(crate) fn found_empty(&self) -> bool {
+        !self.is_pending() && matches!(self.action, Action::Dequeue(None) | Action::Peek(None))
+    }
+
+    /// Whether the answer was "empty" or "full".
+    #[inline]
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.found_empty() || matches!(self.action, Action::Full(_))
+    }
+
+    /// Whether the answer says that the queue was full.
+    #[inline]
+    pub(crate) fn found_full(&self) -> bool {
+        matches!(
+            self.action,
+            Action::Full(_)
+                | Action::ForcePush {
+                    evicted: Some(_),
+                    ..
+                }
+        )
+    }
+
+    /// Whether it may have taken a value without saying which.
+    #[inline]
+    pub(crate) fn may_have_taken(&self) -> bool {
+        self.is_pending() && matches!(self.action, Action::Dequeue(_) | Action::ForcePush { .. })
+    }
+
+    /// Whether it must take effect before `later`, given both operations' indices.
+    #[inline]
+    pub(crate) fn precedes(&self, index: u32, later: &Self, later_index: u32) -> bool {
+        let issued_first = || {
+            (self.call, self.deadline(), false, index)
+                < (
+                    later.call,
+                    later.deadline(),
+                    later.is_pending(),
+                    later_index,
+                )
+        };
+        self.ret.is_some_and(|ret| {
+            ret < later.call
+                || (self.thread.is_some() && self.thread == later.thread && issued_first())
+        })
     }
 }

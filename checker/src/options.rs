@@ -74,6 +74,15 @@ impl Budget {
         }
     }
 
+    /// The budget for a side search that is worth at most `bytes`. Unlike a timeout, this limit
+    /// ends the search at the same point on every machine.
+    pub(crate) fn at_most(&self, bytes: usize) -> Self {
+        Self {
+            memory: self.memory.min(bytes),
+            ..*self
+        }
+    }
+
     /// Whether a search that holds `bytes` may go on.
     pub(crate) fn allows(&self, bytes: usize) -> Result<(), Unknown> {
         match self.timeout {

@@ -8,6 +8,9 @@ use crate::{History, Malformed, Operation};
 /// No operation.
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// Below this many ascending runs (one a thread, as recorders write them), merging beats sorting.
+const FEW_RUNS: usize = 256;
+
 /// Operations known by their indices.
 pub(crate) trait Operations {
     type Action;
@@ -73,12 +76,35 @@ impl<A> Operations for [Operation<A>] {
 
 /// The indices by call, then return, then index. This agrees with every thread's own order.
 pub(crate) fn by_call(operations: &(impl Operations + ?Sized)) -> Vec<u32> {
-    let mut order: Vec<u32> = (0..operations.count() as u32).collect();
-    order.sort_by_key(|&index| {
-        let operation = operations.at(index);
-        (operation.call, operation.deadline(), operation.is_pending())
-    });
-    order
+    let indices = 0..operations.count() as u32;
+    let calls = indices.clone().map(|index| operations.at(index).call);
+    let (mut first, mut last, mut previous, mut descents) = (u64::MAX, 0, 0, 0);
+    for call in calls.clone() {
+        (first, last) = (first.min(call), last.max(call));
+        descents += usize::from(call < previous);
+        previous = call;
+    }
+    // One word holds an index under as much of its call as fits, which sorts far faster than pairs.
+    let index_bits = u32::BITS - indices.end.leading_zeros();
+    let lost_bits = index_bits.saturating_sub(last.saturating_sub(first).leading_zeros());
+    let pack =
+        |(call, index): (u64, u32)| (call - first) >> lost_bits << index_bits | u64::from(index);
+    let index_of = |key: u64| (key & ((1 << index_bits) - 1)) as u32;
+    let mut keys: Vec<u64> = calls.zip(indices).map(pack).collect();
+    match descents {
+        0 => {}
+        1..FEW_RUNS => keys.sort(),
+        _ => keys.sort_unstable(),
+    }
+    for tied in keys.chunk_by_mut(|a, b| a >> index_bits == b >> index_bits) {
+        if tied.len() > 1 {
+            tied.sort_by_key(|&key| {
+                let operation = operations.at(index_of(key));
+                (operation.call, operation.deadline(), operation.is_pending())
+            });
+        }
+    }
+    keys.iter().map(|&key| index_of(key)).collect()
 }
 
 /// Checks that time runs forwards and that each thread does one thing at a time, and returns
@@ -91,15 +117,30 @@ pub(crate) fn validate(operations: &(impl Operations + ?Sized)) -> Result<Vec<u3
         );
         return Err(operations.malformed(History::MAX_OPERATIONS as u32, cause));
     }
-    let order = by_call(operations);
-    let mut latest = FxHashMap::default();
-    for &index in &order {
+    let mut has_threads = false;
+    for index in 0..operations.count() as u32 {
         let operation = operations.at(index);
-        if operation.deadline() < operation.call {
-            let (call, ret) = (operation.call, operation.deadline());
+        let (call, ret) = (operation.call, operation.deadline());
+        if ret < call {
             let cause = format!("return ({ret}) is before call ({call}); are the columns swapped?");
             return Err(operations.malformed(index, cause));
         }
+        has_threads |= operation.thread.is_some();
+    }
+    let order = by_call(operations);
+    if has_threads {
+        validate_threads(operations, &order)?;
+    }
+    Ok(order)
+}
+
+fn validate_threads(
+    operations: &(impl Operations + ?Sized),
+    by_call: &[u32],
+) -> Result<(), Malformed> {
+    let mut latest = FxHashMap::default();
+    for &index in by_call {
+        let operation = operations.at(index);
         if let Some(earlier) = operation
             .thread
             .and_then(|thread| latest.insert(thread, index))
@@ -112,12 +153,12 @@ pub(crate) fn validate(operations: &(impl Operations + ?Sized)) -> Result<Vec<u3
                 "had not returned"
             };
             let cause = format!(
-                "its thread's previous operation ({other}) {state}; a thread does one thing at a time"
+                "overlaps its thread's previous operation ({other}), which {state}; a thread does one thing at a time"
             );
             return Err(operations.malformed(index, cause));
         }
     }
-    Ok(order)
+    Ok(())
 }
 
 fn overlaps<A>(earlier: &Operation<A>, later: &Operation<A>) -> bool {

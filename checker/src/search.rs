@@ -37,14 +37,15 @@ pub fn linearize<S: Spec>(
     options: &Options,
 ) -> Result<Search, Malformed> {
     order::validate(operations)?;
-    Ok(search(spec, operations, &Budget::start(options)))
+    Ok(search(spec, operations, &Budget::start(options)).0)
 }
 
+/// How the search ended, and the operation that was due where it got furthest.
 pub(crate) fn search<S: Spec>(
     spec: &S,
     operations: &[Operation<S::Action>],
     budget: &Budget,
-) -> Search {
+) -> (Search, Option<usize>) {
     let by_call = order::by_call(operations);
     let predecessors = order::predecessors(operations, &by_call);
     let mut searcher = Searcher {
@@ -54,8 +55,10 @@ pub(crate) fn search<S: Spec>(
         predecessors,
         seen: FxHashMap::default(),
         bytes: 0,
+        furthest: (0, None),
     };
-    searcher.run(budget).unwrap_or_else(Search::Unknown)
+    let end = searcher.run(budget).unwrap_or_else(Search::Unknown);
+    (end, searcher.furthest.1)
 }
 
 /// Which answered operations have been placed, and the state they left.
@@ -86,6 +89,8 @@ struct Searcher<'a, S: Spec> {
     /// For each position, the sets of spare operations that it was visited with.
     seen: FxHashMap<Position<S::State>, Vec<Vec<u32>>>,
     bytes: usize,
+    /// The latest return that was ever the next one due, and its operation.
+    furthest: (u64, Option<usize>),
 }
 
 impl<S: Spec> Searcher<'_, S> {
@@ -96,7 +101,6 @@ impl<S: Spec> Searcher<'_, S> {
             state: self.spec.initial(),
         };
         let mut path = Vec::from_iter(self.visit(start, Vec::new(), order::NONE));
-        let mut furthest = None;
         while let Some(node) = path.last_mut() {
             budget.allows(self.bytes)?;
             let due = node.position.open.first();
@@ -105,8 +109,10 @@ impl<S: Spec> Searcher<'_, S> {
                     path[1..].iter().map(|node| node.placed).collect(),
                 )));
             }
-            let reach = due.map(|&index| (self.operations.at(index).deadline(), index as usize));
-            furthest = furthest.max(Some((reach.is_none(), reach)));
+            let deadline = due.map_or(u64::MAX, |&index| self.operations.at(index).deadline());
+            if deadline >= self.furthest.0 {
+                self.furthest = (deadline, due.map(|&index| index as usize));
+            }
             match node.untried.pop() {
                 Some(index) => {
                     let child = self.place(node, index);
@@ -115,11 +121,7 @@ impl<S: Spec> Searcher<'_, S> {
                 None => drop(path.pop()),
             }
         }
-        Ok(Search::Stuck(
-            furthest
-                .and_then(|(_, reach)| reach)
-                .map(|(_, index)| index),
-        ))
+        Ok(Search::Stuck(self.furthest.1))
     }
 
     fn place(&mut self, node: &Node<S::State>, index: u32) -> Option<Node<S::State>> {

@@ -10,13 +10,13 @@ use super::words::brief;
 use crate::verdict::place;
 use crate::{History, order::Operations};
 
-/// A longer list keeps its two ends.
+/// A longer list keeps the rows nearest to its focus.
 const MOST_ROWS: usize = 24;
 /// The columns that the bars aim to fit in.
 const WIDTH: usize = 48;
 
 /// Draws the operations at `indices`. Only the order of the times is to scale.
-pub(crate) fn draw(history: &History, indices: &[usize]) -> String {
+pub(crate) fn draw(history: &History, indices: &[usize], focus: Option<usize>) -> String {
     let mut indices = indices.to_vec();
     indices.sort_by_key(|&index| {
         (
@@ -25,10 +25,15 @@ pub(crate) fn draw(history: &History, indices: &[usize]) -> String {
             index,
         )
     });
-    let hidden = indices.len().saturating_sub(MOST_ROWS);
-    if hidden > 0 {
-        indices.drain(MOST_ROWS / 2..MOST_ROWS / 2 + hidden);
-    }
+    let focus = indices
+        .iter()
+        .position(|&index| Some(index) == focus)
+        .unwrap_or(indices.len());
+    let earlier = focus
+        .saturating_sub(MOST_ROWS / 2)
+        .min(indices.len().saturating_sub(MOST_ROWS));
+    let later = indices.len().saturating_sub(earlier + MOST_ROWS);
+    let indices = &indices[earlier..indices.len() - later];
     let labels: Vec<_> = indices
         .iter()
         .map(|&index| labels(history, index))
@@ -40,15 +45,13 @@ pub(crate) fn draw(history: &History, indices: &[usize]) -> String {
             .max()
             .unwrap_or(0)
     };
-    let mut rows = Vec::new();
-    for (row, bar) in labels.iter().zip(bars(history, &indices)) {
+    let mut rows = Vec::from_iter((earlier > 0).then(|| format!("... {earlier} earlier, then")));
+    for (row, bar) in labels.iter().zip(bars(history, indices)) {
         let cells = (0..row.len()).filter(|&column| width(column) > 0);
         let cells = cells.map(|column| format!("{:1$}  ", row[column], width(column)));
         rows.push(cells.collect::<String>() + &bar);
     }
-    if hidden > 0 {
-        rows.insert(MOST_ROWS / 2, format!("... {hidden} more ..."));
-    }
+    rows.extend((later > 0).then(|| format!("... and {later} later")));
     rows.join("\n")
 }
 

@@ -37,7 +37,7 @@ pub struct History {
 
 impl History {
     /// The most operations that [`check`](crate::check) accepts in one history.
-    pub const MAX_OPERATIONS: usize = 1 << 30;
+    pub const MAX_OPERATIONS: usize = 1 << 29;
 
     /// An empty history of an object with no capacity.
     pub fn new() -> Self {
@@ -140,6 +140,17 @@ impl History {
         self.operations()
             .next()
             .map_or(Object::Queue, |first| first.action.object())
+    }
+
+    /// The first operation that does not belong to [`object`](Self::object).
+    pub(crate) fn first_of_another_object(&self) -> Option<usize> {
+        // A register's actions are all spilled, so a plain queue's history needs no scan.
+        if self.spilled.is_empty() {
+            return None;
+        }
+        let object = self.object();
+        self.operations()
+            .position(|operation| operation.action.object() != object)
     }
 
     /// The value that `text` stands for. Values are opaque: `7` equals `Value::from(7)`, but `07`

@@ -1,0 +1,131 @@
+//! `exactly-once` where a value may go in many times. [`Links`](super::Links) settles the rest.
+
+use rustc_hash::FxHashMap;
+
+use super::{Fault, Lead, Outcome};
+use crate::options::Budget;
+use crate::order::Operations;
+use crate::{Action, History, Operation, Spec, Value};
+
+/// The operations on one value, by call.
+#[derive(Default)]
+pub(super) struct Uses {
+    pub(super) adders: Vec<u32>,
+    pub(super) takers: Vec<u32>,
+    pub(super) peeks: Vec<u32>,
+}
+
+/// The operations on each value, in order of its first use.
+pub(super) fn uses(history: &History, by_call: &[u32]) -> Vec<(Value, Uses)> {
+    let mut all: Vec<(Value, Uses)> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for &index in by_call {
+        let action = history.at(index).action;
+        for (value, is_added) in [(action.added(), true), (action.found(), false)] {
+            let Some(value) = value else { continue };
+            let position = *positions.entry(value).or_insert_with(|| {
+                all.push((value, Uses::default()));
+                all.len() - 1
+            });
+            let uses = &mut all[position].1;
+            match action {
+                _ if is_added => uses.adders.push(index),
+                Action::Peek(_) => uses.peeks.push(index),
+                _ => uses.takers.push(index),
+            }
+        }
+    }
+    all
+}
+
+pub(super) fn decide(history: &History, by_call: &[u32], budget: &Budget) -> Outcome {
+    let mut left_behind = Vec::new();
+    for (value, mut uses) in uses(history, by_call) {
+        uses.takers.sort_by_key(|&taker| history.at(taker).ret);
+        if let Some(fault) = shortfall(history, &uses) {
+            return Outcome::Fails(Lead::Fault(fault));
+        }
+        if let Some(outcome @ (Outcome::Fails(_) | Outcome::Unknown(..))) =
+            search_if_tied(history, value, &uses, budget)
+        {
+            return outcome;
+        }
+        let answered = uses
+            .adders
+            .iter()
+            .filter(|&&adder| !history.at(adder).is_pending());
+        left_behind.extend(answered.skip(uses.takers.len()));
+    }
+    if history.ends_in_drain()
+        && left_behind.len()
+            > history
+                .operations()
+                .filter(Operation::may_have_taken)
+                .count()
+    {
+        return Outcome::Fails(Lead::Fault(Fault::Lost {
+            adders: left_behind,
+        }));
+    }
+    Outcome::Holds(None)
+}
+
+/// By the times alone, the `n`th taker to return needs `n` adders to have been called.
+fn shortfall(history: &History, uses: &Uses) -> Option<Fault> {
+    let peeks = uses.peeks.iter().map(|&peek| (0, peek));
+    peeks
+        .chain(uses.takers.iter().copied().enumerate())
+        .find_map(|(earlier, finder)| match uses.adders.get(earlier) {
+            Some(&adder) if history.at(adder).call <= history.at(finder).deadline() => None,
+            _ if earlier > 0 => Some(Fault::Duplicated { taker: finder }),
+            Some(_) => Some(Fault::Early { finder }),
+            None => Some(Fault::Invented { finder }),
+        })
+}
+
+/// Where the times do not tell the whole order of a value's operations, searches for one.
+fn search_if_tied(
+    history: &History,
+    value: Value,
+    uses: &Uses,
+    budget: &Budget,
+) -> Option<Outcome> {
+    let mut indices = [&uses.adders[..], &uses.takers, &uses.peeks].concat();
+    let mut latest_finds = FxHashMap::default();
+    indices.sort_by_key(|&index| (history.at(index).call, history.at(index).deadline(), index));
+    let tied = indices
+        .iter()
+        .map(|&index| history.at(index))
+        .any(|operation| {
+            let finds = operation.action.found() == Some(value);
+            if let Some(thread) = operation.thread.filter(|_| finds) {
+                latest_finds.insert(thread, operation.deadline());
+            }
+            let follows_a_find = operation
+                .thread
+                .and_then(|thread| latest_finds.get(&thread))
+                .is_some_and(|&ret| ret >= operation.call);
+            operation.action.added() == Some(value) && (finds || follows_a_find)
+        });
+    indices.dedup();
+    tied.then(|| super::search_among(&Stock(value), history, &indices, budget))
+}
+
+/// One value's copies: how many have gone in, and how many have come out.
+struct Stock(Value);
+
+impl Spec for Stock {
+    type Action = Action;
+    type State = (u32, u32);
+
+    fn initial(&self) -> (u32, u32) {
+        (0, 0)
+    }
+
+    fn step(&self, &(added, taken): &(u32, u32), operation: &Operation) -> Option<(u32, u32)> {
+        let count = |value: Option<Value>| u32::from(value == Some(self.0));
+        let taken = taken + count(operation.action.removed());
+        let supplied = added >= taken.max(count(operation.action.found()));
+        supplied.then_some((added + count(operation.action.added()), taken))
+    }
+}

@@ -1,0 +1,128 @@
+//! Cutting a history down without making it wrong.
+//!
+//! Dropping operations at will can manufacture a violation: an enqueue from under its dequeue, or
+//! items from under a full answer. Everything here keeps a sound history sound. So when a part of a
+//! history fails, the whole does too, and for that part's reason.
+
+mod queue;
+mod register;
+
+use crate::order::Operations;
+use crate::{Action, History, Object, Operation};
+
+/// An operation of a history, or a weaker one that it implies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Part {
+    pub(crate) index: u32,
+    pub(crate) operation: Operation,
+}
+
+impl Part {
+    pub(crate) fn of(history: &History, index: u32) -> Self {
+        Self {
+            index,
+            operation: history.at(index),
+        }
+    }
+
+    /// Whether it holds only if the queue was full, or (a pending `force_push`) might.
+    fn needs_full(&self) -> bool {
+        self.operation.found_full()
+            || (self.operation.may_have_taken() && self.operation.action.added().is_some())
+    }
+
+    /// The same with no claim that the queue was full: an eviction is a dequeue, then an enqueue.
+    pub(crate) fn loosened(self) -> impl Iterator<Item = Self> + Clone {
+        let piece = |action| Self {
+            operation: Operation {
+                action,
+                ..self.operation.in_batch()
+            },
+            ..self
+        };
+        let pieces = match self.operation.action {
+            Action::ForcePush { value, evicted } if self.needs_full() => [
+                Some(piece(Action::Dequeue(evicted))),
+                Some(piece(Action::Enqueue(value))),
+            ],
+            Action::Full(_) => [None, None],
+            _ => [Some(self), None],
+        };
+        pieces.into_iter().flatten()
+    }
+}
+
+/// Every operation of `history`.
+pub(crate) fn all(history: &History) -> impl Iterator<Item = Part> + Clone {
+    (0..history.len() as u32).map(|index| Part::of(history, index))
+}
+
+/// `parts` as a history of their own.
+pub(crate) fn excerpt(history: &History, parts: &[Part], drained: bool) -> History {
+    let mut excerpt = history.excerpt_of(
+        parts
+            .iter()
+            .map(|part| (part.index as usize, part.operation)),
+    );
+    excerpt.set_ends_in_drain(drained);
+    excerpt
+}
+
+/// `roots`, with all else from `whole` that their answers may rest on, in the order of `whole`.
+pub(crate) fn supported(
+    history: &History,
+    whole: impl Iterator<Item = Part> + Clone,
+    roots: &[Part],
+    drained: bool,
+) -> Vec<Part> {
+    match history.object() {
+        Object::Queue => queue::supported(whole, roots, drained),
+        Object::Register => register::supported(&Vec::from_iter(whole), roots),
+    }
+}
+
+/// What an observer would have seen of `parts` up to `time`.
+pub(crate) fn until(parts: &[Part], time: u64) -> Vec<Part> {
+    let seen = parts
+        .iter()
+        .filter(|part| part.operation.call <= time)
+        .filter_map(|&part| {
+            let Operation { action, .. } = part.operation;
+            if part.operation.ret.is_none_or(|ret| ret <= time) {
+                return Some(part);
+            }
+            let has_effect =
+                action.added().or(action.removed()).is_some() || register::written(&part).is_some();
+            has_effect.then(|| Part {
+                operation: Operation {
+                    action: action.unanswered(),
+                    ret: None,
+                    ..part.operation
+                },
+                ..part
+            })
+        });
+    seen.collect()
+}
+
+/// Ever longer runs of the operations called around `index`, or around the end, short of them all.
+pub(crate) fn neighbourhoods(
+    history: &History,
+    by_call: &[u32],
+    index: Option<u32>,
+) -> impl Iterator<Item = Vec<Part>> {
+    let called_before = |time: u64| by_call.partition_point(|&other| history.at(other).call < time);
+    let (first, last) = index.map_or((by_call.len(), by_call.len()), |index| {
+        let operation = history.at(index);
+        (
+            called_before(operation.call),
+            called_before(operation.ret.unwrap_or(operation.call).saturating_add(1)),
+        )
+    });
+    std::iter::successors(Some(4_usize), |margin| margin.checked_mul(4))
+        .map(move |margin| {
+            &by_call[first.saturating_sub(margin)..(last + margin).min(by_call.len())]
+        })
+        .take_while(|run| run.len() < by_call.len())
+        .map(|run| run.iter().map(|&index| Part::of(history, index)).collect())
+}

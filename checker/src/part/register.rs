@@ -1,0 +1,72 @@
+//! What a register's answers rest on: each write that can have been the last before them.
+
+use super::Part;
+use crate::{Action, Value};
+
+/// The value that the operation sets, or may have set.
+pub(super) fn written(part: &Part) -> Option<Value> {
+    match part.operation.action {
+        Action::Write(value)
+        | Action::Cas {
+            new: value,
+            swapped: true,
+            ..
+        } => Some(value),
+        _ => None,
+    }
+}
+
+/// `whole` is ordered by index.
+pub(super) fn supported(whole: &[Part], roots: &[Part]) -> Vec<Part> {
+    let mut writes: Vec<usize> = (0..whole.len())
+        .filter(|&at| written(&whole[at]).is_some())
+        .collect();
+    writes.sort_by_key(|&at| whole[at].operation.deadline());
+    let mut kept = vec![false; whole.len()];
+    let mut unexplored: Vec<usize> = roots
+        .iter()
+        .filter_map(|root| {
+            whole
+                .binary_search_by_key(&root.index, |part| part.index)
+                .ok()
+        })
+        .collect();
+    while let Some(at) = unexplored.pop() {
+        if !std::mem::replace(&mut kept[at], true) {
+            unexplored.extend(sources(whole, &writes, &whole[at]).filter(|&source| !kept[source]));
+        }
+    }
+    whole
+        .iter()
+        .zip(kept)
+        .filter_map(|(&part, kept)| kept.then_some(part))
+        .collect()
+}
+
+/// The writes that can have given `reader` its answer, and the last one to have returned before it,
+/// which shows why no earlier one can. `writes` is ordered by return.
+fn sources(whole: &[Part], writes: &[usize], reader: &Part) -> impl Iterator<Item = usize> {
+    let expected = match reader.operation.action {
+        Action::Read(value) => Some((value, true)),
+        Action::Cas { old, swapped, .. } => Some((old, swapped)),
+        _ => None,
+    };
+    let returned_before =
+        move |time: u64| writes.partition_point(|&at| whole[at].operation.deadline() < time);
+    expected.into_iter().flat_map(move |(value, equal)| {
+        let last = writes[..returned_before(reader.operation.call)]
+            .last()
+            .copied();
+        let not_overwritten =
+            &writes[last.map_or(0, |last| returned_before(whole[last].operation.call))..];
+        let suits = move |write: &Part| {
+            write.operation.call <= reader.operation.deadline()
+                && (written(write) == Some(value)) == equal
+        };
+        not_overwritten
+            .iter()
+            .copied()
+            .filter(move |&at| suits(&whole[at]))
+            .chain(last)
+    })
+}

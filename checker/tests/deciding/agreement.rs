@@ -1,0 +1,305 @@
+//! The checker against the brute-force oracle, on seeded random histories.
+//!
+//! `FIFOLAB_HISTORIES=1000000` sets how many each test draws.
+
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+use fifolab_check::{
+    Action, Contract, History, Operation, Options, QueueSpec, Search, Value, Verdict, Violation,
+    check, linearize, possible_contents,
+};
+
+use crate::damage::damage;
+use crate::oracle;
+use crate::simulate::Simulation;
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("FIFOLAB_HISTORIES").map_or(4000, |count| {
+        count.parse().expect("FIFOLAB_HISTORIES is a count")
+    })
+}
+
+/// One that the oracle can afford.
+fn random_queue_history(seed: u64) -> History {
+    let mut rng = Rng::with_seed(seed);
+    loop {
+        let history = draw_queue_history(&mut rng);
+        let choices =
+            |op: Operation| usize::from(op.action.added().is_some()) + usize::from(op.is_pending());
+        if history.len() <= 14 && history.operations().map(choices).sum::<usize>() <= 6 {
+            return history;
+        }
+    }
+}
+
+fn draw_queue_history(rng: &mut Rng) -> History {
+    let mut sometimes = |chance: f64| if rng.u8(..4) == 0 { chance } else { 0.0 };
+    let (peeks, force_pushes, crashes, stalls) = (
+        sometimes(0.4),
+        sometimes(0.5),
+        sometimes(0.25),
+        sometimes(0.4),
+    );
+    let values = (rng.u8(..4) == 0).then(|| rng.u64(1..=4));
+    let simulation = Simulation {
+        operations: rng.usize(1..=if values.is_some() { 6 } else { 12 }),
+        producers: rng.u32(0..=2),
+        consumers: rng.u32(0..=1),
+        mixed: rng.u32(1..=2),
+        capacity: rng
+            .bool()
+            .then(|| rng.usize(1..=3) - usize::from(rng.u8(..30) == 0)),
+        tick: [1, 40, 100, 250][rng.usize(..4)],
+        stalls: (stalls, 800),
+        batch: if rng.u8(..5) == 0 { 2 } else { 1 },
+        split_batches: rng.bool(),
+        peeks,
+        force_pushes,
+        crashes,
+        values,
+        drain: rng.u8(..4) == 0,
+    };
+    let mut operations = simulation.run(rng.u64(..));
+    for _ in 0..rng.u8(..4) {
+        damage(&mut operations, rng);
+    }
+    if rng.u8(..6) == 0 {
+        let anonymous = rng.u32(1..8);
+        operations.iter_mut().for_each(|operation| {
+            operation.thread = operation.thread.filter(|&thread| thread >= anonymous)
+        });
+    }
+    let mut history = simulation.history(&operations);
+    let any_full = operations.iter().any(|op| {
+        matches!(
+            op.action,
+            Action::Full(_)
+                | Action::ForcePush {
+                    evicted: Some(_),
+                    ..
+                }
+        )
+    });
+    if rng.u8(..8) == 0 || (any_full && simulation.capacity.is_none()) {
+        history.set_capacity(Some(rng.usize(1..=3)));
+    }
+    history
+}
+
+fn random_register_history(seed: u64) -> History {
+    let mut rng = Rng::with_seed(seed);
+    let mut held = Value::NIL;
+    let operations = (0..rng.u64(1..14)).map(|moment| {
+        let [a, b] = [(); 2].map(|()| Value::from(rng.u64(..3)));
+        let seen = if rng.u8(..6) == 0 { a } else { held };
+        let action = match rng.u8(..3) {
+            0 => Action::Read(seen),
+            1 => Action::Write(b),
+            _ => Action::Cas {
+                old: a,
+                new: b,
+                swapped: a == seen,
+            },
+        };
+        if matches!(action, Action::Write(_) | Action::Cas { swapped: true, .. }) {
+            held = b;
+        }
+        let call = moment + 2 - rng.u64(..3);
+        if rng.u8(..6) == 0 {
+            action.pending(call)
+        } else {
+            action.during(call, moment + 2 + rng.u64(..3))
+        }
+    });
+    operations.collect()
+}
+
+fn features(history: &History) -> Vec<&'static str> {
+    let all: Vec<Operation> = history.operations().collect();
+    let any = |test: fn(&Operation) -> bool| all.iter().any(test);
+    let any_pair = |test: fn(&Operation, &Operation) -> bool| {
+        (0..all.len()).any(|at| all[at + 1..].iter().any(|later| test(&all[at], later)))
+    };
+    let features = [
+        ("any", true),
+        ("capacity", history.capacity().is_some()),
+        ("drain", history.ends_in_drain()),
+        ("pending", any(Operation::is_pending)),
+        (
+            "empty",
+            any(|op| op.action == Action::EMPTY && !op.is_pending()),
+        ),
+        ("full", any(|op| matches!(op.action, Action::Full(_)))),
+        ("peek", any(|op| matches!(op.action, Action::Peek(Some(_))))),
+        (
+            "eviction",
+            any(|op| {
+                matches!(
+                    op.action,
+                    Action::ForcePush {
+                        evicted: Some(_),
+                        ..
+                    }
+                )
+            }),
+        ),
+        ("batch", any(|op| op.batched)),
+        ("no thread", any(|op| op.thread.is_none())),
+        (
+            "tie",
+            any_pair(|a, b| a.thread.is_some() && a.thread == b.thread && a.ret == Some(b.call)),
+        ),
+        (
+            "repeat",
+            any_pair(|a, b| a.action.added().is_some() && a.action.added() == b.action.added()),
+        ),
+    ];
+    features
+        .into_iter()
+        .filter_map(|(name, present)| present.then_some(name))
+        .collect()
+}
+
+/// Checks the verdict and its evidence, and tells whether the contract is kept.
+fn agree(history: &History, contract: Contract, strongest: Option<Contract>, seed: u64) -> bool {
+    let kept = Some(contract) <= strongest;
+    let verdict = check(history, &Options::new(contract)).unwrap();
+    let context = || format!("seed {seed}, {contract}: {verdict}\n{}", listing(history));
+    match &verdict {
+        Verdict::Ok(witness) if kept => assert_eq!(witness.is_some(), contract >= Contract::Fifo),
+        Verdict::Violation(violation) if !kept => {
+            assert!(
+                !oracle::keeps(&violation.counterexample, contract),
+                "the counterexample passes; {}",
+                context()
+            );
+            assert_eq!(violation.keeps, strongest, "{}", context());
+            assert!(
+                is_minimal(violation, contract),
+                "the counterexample could be smaller; {}",
+                context()
+            );
+        }
+        _ => panic!("the oracle disagrees; {}", context()),
+    }
+    kept
+}
+
+fn strongest_kept(history: &History, seed: u64) -> Option<Contract> {
+    let kept = Contract::ALL.map(|contract| oracle::keeps(history, contract));
+    assert!(
+        kept.is_sorted(),
+        "seed {seed}: a contract does not include a weaker one\n{}",
+        listing(history)
+    );
+    kept.iter()
+        .position(|&kept| kept)
+        .map(|at| Contract::ALL[at])
+}
+
+/// Whether it needs each answer that can always be dropped soundly.
+fn is_minimal(violation: &Violation, contract: Contract) -> bool {
+    let history = &violation.counterexample;
+    let only_looks = |operation: Operation| {
+        !operation.is_pending()
+            && matches!(
+                operation.action,
+                Action::Full(_) | Action::Dequeue(None) | Action::Peek(_) | Action::Read(_)
+            )
+    };
+    (0..history.len())
+        .filter(|&at| only_looks(history.operation(at)))
+        .all(|dropped| {
+            let mut smaller = history.excerpt((0..history.len()).filter(|&at| at != dropped));
+            smaller.set_ends_in_drain(history.ends_in_drain());
+            oracle::keeps(&smaller, contract)
+        })
+}
+
+fn listing(history: &History) -> String {
+    let row = |(at, op): (usize, Operation)| {
+        format!(
+            "{at}: {:?} {} {}..{:?}\n",
+            op.thread,
+            history.describe(at),
+            op.call,
+            op.ret
+        )
+    };
+    let rows: String = history.operations().enumerate().map(row).collect();
+    format!(
+        "capacity {:?}, drained {}\n{rows}",
+        history.capacity(),
+        history.ends_in_drain()
+    )
+}
+
+fn assert_balanced(what: &str, [broken, kept]: [usize; 2]) {
+    println!("{what}: {kept} ok, {broken} violations");
+    assert!(
+        kept.min(broken) * 10 >= kept + broken && kept > 20,
+        "{what}: {kept} ok and {broken} violations is lopsided"
+    );
+}
+
+#[test]
+fn queue_verdicts_agree_with_the_oracle_on_every_contract_and_feature() {
+    let mut tallies: BTreeMap<_, [usize; 2]> = BTreeMap::new();
+    let mut strongest: BTreeMap<_, usize> = BTreeMap::new();
+    for seed in seeds() {
+        let history = random_queue_history(seed);
+        let best = strongest_kept(&history, seed);
+        let kept = Contract::ALL.map(|contract| agree(&history, contract, best, seed));
+        *strongest.entry(best).or_default() += 1;
+        for feature in features(&history) {
+            for (contract, kept) in Contract::ALL.into_iter().zip(kept) {
+                tallies.entry((contract, feature)).or_default()[usize::from(kept)] += 1;
+            }
+        }
+    }
+    println!("strongest contract kept: {strongest:?}");
+    assert_eq!(strongest.len(), Contract::ALL.len() + 1);
+    assert_eq!(tallies.len(), Contract::ALL.len() * 12);
+    for ((contract, feature), tally) in tallies {
+        assert_balanced(&format!("{contract}, {feature}"), tally);
+    }
+}
+
+#[test]
+fn register_verdicts_agree_with_the_oracle() {
+    let mut tally = [0; 2];
+    for seed in seeds() {
+        let history = random_register_history(seed);
+        let best =
+            oracle::keeps(&history, Contract::Linearizable).then_some(Contract::Linearizable);
+        tally[usize::from(agree(&history, Contract::Linearizable, best, seed))] += 1;
+    }
+    assert_balanced("register", tally);
+}
+
+#[test]
+fn the_general_search_and_the_possible_contents_agree_with_the_oracle() {
+    for seed in seeds() {
+        let mut history = random_queue_history(seed);
+        let operations: Vec<_> = history.operations().collect();
+        let end = linearize(&QueueSpec::of(&history), &operations, &Options::default()).unwrap();
+        assert_eq!(
+            matches!(end, Search::Found(_)),
+            oracle::keeps(&history, Contract::Linearizable),
+            "seed {seed}"
+        );
+
+        history.set_ends_in_drain(false);
+        if let Some(last) = possible_contents(&history)
+            .filter(|_| seed % 4 == 0)
+            .and_then(|mut all| all.pop())
+        {
+            assert_eq!(
+                !last.contents.is_empty(),
+                oracle::keeps(&history, Contract::Linearizable),
+                "seed {seed}"
+            );
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Verdicts and their evidence.
+
+mod agreement;
+mod damage;
+mod oracle;
+mod simulate;
