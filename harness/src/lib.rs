@@ -4,9 +4,13 @@
 pub mod cli;
 mod clock;
 #[cfg(feature = "cli")]
+mod compare;
+#[cfg(feature = "cli")]
 mod drive;
 mod files;
 mod gate;
+#[cfg(feature = "cli")]
+mod group;
 #[cfg(feature = "cli")]
 mod history_page;
 #[cfg(feature = "cli")]

@@ -1,6 +1,7 @@
 //! The command line: one file for each command, and the table that names them.
 
 mod check;
+mod compare;
 mod completions;
 mod header;
 mod list;
@@ -45,6 +46,7 @@ enum Command {
     Stress(stress::Args),
     Check(check::Args),
     Litmus(litmus::Args),
+    Compare(compare::Args),
     Report(report::Args),
     Machine(machine::Args),
     List(list::Args),
@@ -59,6 +61,7 @@ impl Command {
             Self::Stress(args) => args.execute(catalog),
             Self::Check(args) => args.execute(),
             Self::Litmus(args) => args.execute(),
+            Self::Compare(args) => args.execute(),
             Self::Report(args) => args.execute(),
             Self::Machine(args) => args.execute(),
             Self::List(args) => args.execute(&catalog),

@@ -16,8 +16,15 @@ pub(crate) fn built_in() -> Vec<Subject> {
         Subject::with_wide_items(bounded::Bounded),
         Subject::with_wide_items(unbounded::Unbounded),
     ];
-    #[cfg(feature = "peers")]
-    queues.extend(peers::all());
+    queues.extend(peers());
     queues.extend(broken::all());
     queues
+}
+
+/// Other people's queues, if this build has them.
+pub(crate) fn peers() -> Vec<Subject> {
+    #[cfg(feature = "peers")]
+    return peers::all();
+    #[cfg(not(feature = "peers"))]
+    Vec::new()
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::ranking::{Goal, Judge, Place};
 use super::table::{Cell, Table, Tone, figures, words};
 use super::units;
+use crate::group::group_by;
 use crate::result::{
     Case, CaseResult, Check, Estimate, FEWEST_REPEATS_FOR_CONFIDENCE, Latency, Measurement,
     QueueProfile, RunResult, Standing, Verdict,
@@ -274,21 +275,4 @@ fn some_of(names: &[&str]) -> String {
         [first, rest @ ..] if rest.len() > 1 => format!("{first} and {} more", rest.len()),
         _ => names.join(", "),
     }
-}
-
-/// Items with equal keys together, the groups in order of first appearance.
-pub(super) fn group_by<T, K: Eq + std::hash::Hash>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> K,
-) -> Vec<Vec<T>> {
-    let mut positions = HashMap::new();
-    let mut groups: Vec<Vec<T>> = Vec::new();
-    for item in items {
-        let position = *positions.entry(key(&item)).or_insert_with(|| {
-            groups.push(Vec::new());
-            groups.len() - 1
-        });
-        groups[position].push(item);
-    }
-    groups
 }

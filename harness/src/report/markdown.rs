@@ -74,7 +74,7 @@ pub(super) fn table(table: &Table) -> String {
     lines.join("\n")
 }
 
-fn cell(cell: &Cell) -> String {
+pub(super) fn cell(cell: &Cell) -> String {
     let text = escape(cell.text.trim());
     match cell.tone {
         _ if text.is_empty() => text,

@@ -2,6 +2,7 @@
 //!
 //! [`ranking`] decides who won, [`contents`] words it, and each format only draws it.
 
+mod comparison;
 mod contents;
 mod csv;
 mod html;
@@ -10,9 +11,12 @@ mod markdown;
 mod ranking;
 mod table;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod units;
 
 pub(crate) use self::csv::csv;
+pub(crate) use comparison::{comparison_markdown, comparison_terminal};
 pub(crate) use html::html;
 pub(crate) use machine::machine;
 pub(crate) use markdown::markdown;

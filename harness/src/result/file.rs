@@ -144,3 +144,74 @@ fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
     );
     Ok(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::result::fixture::{SAMPLE, measured, run, sample, steady, stream};
+
+    fn refusal(text: &str) -> String {
+        format!(
+            "{:#}",
+            RunResult::parse("r.json", text.as_bytes()).unwrap_err()
+        )
+    }
+
+    #[test]
+    fn the_sample_of_version_1_opens() {
+        let sample = sample();
+        assert_eq!(sample.version, 1);
+        let (case, measurement) = sample.measurements().next().unwrap();
+        assert_eq!(case.to_string(), "stream 1p1c");
+        assert_eq!(measurement.samples.len(), sample.settings.repeats);
+    }
+
+    #[test]
+    fn a_saved_result_loads_as_it_was_and_is_not_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        let result = run([stream(1, [measured("q", &[1.5, 2.0]).violating()])]);
+        result.save(folder.path()).unwrap();
+        assert!(run([]).save(folder.path()).is_err());
+        assert_eq!(
+            RunResult::load(folder.path()).unwrap()[0].cases,
+            result.cases
+        );
+    }
+
+    #[test]
+    fn byte_order_marks_and_utf_16_change_nothing() {
+        let marked = format!("\u{feff}{SAMPLE}");
+        let wide: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for bytes in [marked.as_bytes(), &wide] {
+            assert_eq!(RunResult::parse("r.json", bytes).unwrap(), sample());
+        }
+    }
+
+    #[test]
+    fn each_refusal_names_its_cause() {
+        let header = |version| format!("{{\"format\": \"{FORMAT}\",\n\"version\": {version}}}");
+        let saved = |measurements| serde_json::to_string(&run([stream(1, measurements)])).unwrap();
+        for (text, cause) in [
+            (" \n".to_owned(), "r.json: the file is empty"),
+            ("thread,op,value".to_owned(), "r.json: not a result"),
+            ("{\"name\": 1}".to_owned(), "r.json: not a result"),
+            (
+                "{\"format\":\n\"fifo".to_owned(),
+                "r.json:2:5: the file ends early",
+            ),
+            (header(2), "r.json: a result of version 2, but"),
+            (header(0), "r.json: the result has no valid version"),
+            (header(1), "r.json:2:13: missing field `fifolab`"),
+            (
+                saved(vec![steady("q", 1.0); 2]),
+                "r.json: q in stream 1p1c appears twice",
+            ),
+            (
+                saved(vec![steady("q", -1.0)]),
+                "r.json: q in stream 1p1c has an impossible",
+            ),
+        ] {
+            assert!(refusal(&text).starts_with(cause), "{}", refusal(&text));
+        }
+    }
+}

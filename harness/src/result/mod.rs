@@ -6,6 +6,8 @@
 mod case;
 mod estimate;
 mod file;
+#[cfg(test)]
+pub(crate) mod fixture;
 mod machine;
 mod measurement;
 

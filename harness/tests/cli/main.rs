@@ -2,7 +2,9 @@
 
 #![cfg(all(feature = "cli", feature = "peers"))]
 
+mod compare;
 mod machine;
+mod report;
 mod run;
 mod usage;
 

@@ -3,7 +3,8 @@
 use maud::{Markup, html};
 
 use super::Page;
-use crate::report::contents::{self, group_by};
+use crate::group::group_by;
+use crate::report::contents;
 use crate::result::{Case, Culprit, Measurement};
 
 pub(super) fn finding(page: &Page, case: &Case, measurement: &Measurement) -> Markup {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use maud::{Markup, html};
 
+use crate::group::group_by;
 use crate::result::RunResult;
 
 /// `.colour-0` and so on, in `page.css`.
@@ -56,7 +57,7 @@ impl<'a> Palette<'a> {
         let measured = runs.iter().flat_map(RunResult::measurements);
         let profiled = runs.iter().flat_map(|run| &run.queues).map(|it| &it.name);
         let names = profiled.chain(measured.map(|(_, it)| &it.queue));
-        let groups = crate::report::contents::group_by(names, |name| *name);
+        let groups = group_by(names, |name| *name);
         let queues: Vec<&str> = groups.iter().map(|same| same[0].as_str()).collect();
 
         let (present, absent): (Vec<usize>, Vec<usize>) =

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::Page;
 use super::axis::Axis;
 use super::chart::{Chart, Line, Point, extent};
-use crate::report::contents::group_by;
+use crate::group::group_by;
 use crate::report::units;
 use crate::result::{Case, CaseResult, Estimate, Latency, Measurement, RunResult};
 

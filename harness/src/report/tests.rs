@@ -1,0 +1,200 @@
+use std::slice::from_ref;
+
+use pulldown_cmark::{Event, Options, Parser, Tag};
+use unicode_width::UnicodeWidthStr;
+
+use super::ranking::{Judge, Place};
+use super::{csv, html, markdown, terminal};
+use crate::result::fixture::{measured, run, sample, steady, stream};
+use crate::result::{CaseResult, Estimate, RunResult, Standing, Versus};
+
+/// The ranking in the first case of the first run.
+fn places(runs: &[RunResult]) -> Vec<(&str, Place)> {
+    let ranked = Judge::new(runs).rank(&runs[0].cases[0]).into_iter();
+    ranked
+        .map(|(it, place)| (it.queue.as_str(), place))
+        .collect()
+}
+
+fn one_case(case: CaseResult) -> [RunResult; 1] {
+    [run([case])]
+}
+
+fn csv_column(runs: &[RunResult], name: &str) -> Vec<String> {
+    let text = csv(runs).unwrap();
+    let mut reader = ::csv::Reader::from_reader(text.as_bytes());
+    let index = reader
+        .headers()
+        .unwrap()
+        .iter()
+        .position(|it| it == name)
+        .unwrap();
+    reader
+        .records()
+        .map(|row| row.unwrap()[index].to_owned())
+        .collect()
+}
+
+#[test]
+fn a_queue_within_the_noise_of_the_first_is_tied() {
+    let close = measured("close", &[99.0, 101.0, 97.0, 102.0, 98.0, 99.0, 96.0]);
+    let runs = one_case(stream(
+        1,
+        [steady("slow", 50.0), close, steady("fast", 100.0)],
+    ));
+    let expected = [
+        ("fast", Place::First),
+        ("close", Place::Tied),
+        ("slow", Place::Behind),
+    ];
+    assert_eq!(places(&runs), expected);
+}
+
+#[test]
+fn a_queue_that_broke_its_contract_anywhere_never_wins() {
+    let race = || stream(1, [steady("cheat", 900.0), steady("honest", 10.0)]);
+    let caught = || stream(2, [steady("cheat", 900.0).violating()]);
+    assert_eq!(places(&one_case(race()))[0], ("cheat", Place::First));
+
+    let expected = [("honest", Place::First), ("cheat", Place::Disqualified)];
+    assert_eq!(places(&[run([race(), caught()])]), expected);
+    assert_eq!(places(&[run([race()]), run([caught()])]), expected);
+}
+
+#[test]
+fn where_every_queue_is_broken_nobody_wins() {
+    let runs = one_case(stream(1, [steady("cheat", 900.0).violating()]));
+    for text in [terminal(&runs, false), markdown(&runs), html(&runs)] {
+        assert!(
+            text.contains("no winner") && text.contains("7 came out twice"),
+            "{text}"
+        );
+    }
+    assert_eq!(csv_column(&runs, "place"), ["disqualified"]);
+}
+
+#[test]
+fn under_a_fixed_load_the_lowest_latency_wins() {
+    let mut case = stream(
+        1,
+        [
+            steady("late", 1.1).in_transit(900.0, 1000.0),
+            steady("near", 1.0).in_transit(190.0, 300.0),
+            steady("prompt", 1.0).in_transit(100.0, 200.0),
+        ],
+    );
+    case.case.rate = Some(1_000_000);
+    let expected = [
+        ("prompt", Place::First),
+        ("near", Place::Tied),
+        ("late", Place::Behind),
+    ];
+    assert_eq!(places(&one_case(case)), expected);
+}
+
+#[test]
+fn a_row_gives_speed_ratio_latency_and_verdict() {
+    let mut ours = steady("ours", 118.0).in_transit(1000.0, 3000.0);
+    ours.fairness = Estimate::of([0.9]);
+    ours.versus = Some(Versus {
+        baseline: "crossbeam-array".to_owned(),
+        ratio: Estimate::of([0.9, 1.14]).unwrap(),
+        standing: Standing::Tie,
+    });
+    let text = terminal(&one_case(stream(1, [ours])), false);
+    let row = text
+        .lines()
+        .find(|line| line.starts_with("  ours"))
+        .unwrap();
+    assert_eq!(
+        Vec::from_iter(row.split_whitespace()).join(" "),
+        "ours 118 1% tie, 1.02× array 2 µs 2 µs 2 µs 3 µs 0.90 ok 1k"
+    );
+}
+
+#[test]
+fn the_sample_fits_120_columns() {
+    for line in terminal(&[sample()], false).lines() {
+        assert!(line.width() <= 120, "{line}");
+    }
+}
+
+#[test]
+fn only_colour_puts_control_characters_on_a_terminal() {
+    let runs = one_case(stream(1, [steady("a\x1b[2J\rb", 1.0).violating()]));
+    let plain = terminal(&runs, false);
+    assert!(plain.chars().all(|it| it == '\n' || !it.is_control()));
+    let coloured = terminal(&runs, true);
+    assert!(coloured.contains("\x1b[1m") && !coloured.contains("\x1b[2J"));
+}
+
+#[test]
+fn a_name_stays_text_in_markdown() {
+    let name = "<img src=x> | [a](b) *c* `d` &amp; \\";
+    let text = markdown(&one_case(stream(1, [steady(name, 1.0)])));
+    let mut words = String::new();
+    for event in Parser::new_ext(&text, Options::all()) {
+        match event {
+            Event::Text(text) => words += &text,
+            Event::Start(Tag::TableCell) => words.push('\n'),
+            Event::InlineHtml(_) | Event::Code(_) | Event::Start(Tag::Link { .. }) => {
+                panic!("{event:?}")
+            }
+            _ => {}
+        }
+    }
+    assert_eq!(
+        words.lines().filter(|cell| *cell == name).count(),
+        2,
+        "{words}"
+    );
+}
+
+#[test]
+fn a_name_is_no_formula_in_csv() {
+    let names = ["=1+1", " @SUM(A1)", "-2", "a,\"b\"", "c\nd"];
+    let runs = one_case(stream(1, names.map(|name| steady(name, 1.0))));
+    assert_eq!(
+        csv_column(&runs, "queue"),
+        ["'=1+1", "' @SUM(A1)", "'-2", "a,\"b\"", "c\\nd"]
+    );
+}
+
+#[test]
+fn csv_has_every_measurement_unrounded() {
+    let sample = sample();
+    let column = csv_column(from_ref(&sample), "throughput");
+    let mut shown: Vec<f64> = column.iter().map(|it| it.parse().unwrap()).collect();
+    let mut stored: Vec<f64> = sample
+        .measurements()
+        .map(|(_, it)| it.throughput.unwrap().median)
+        .collect();
+    shown.sort_by(f64::total_cmp);
+    stored.sort_by(f64::total_cmp);
+    assert_eq!(shown, stored);
+}
+
+#[test]
+fn runs_with_nothing_measured_or_absurd_figures_still_render() {
+    let hung = measured("hung", &[]).violating();
+    let extremes = || {
+        [
+            steady("zero", 0.0).in_transit(0.0, 0.0),
+            steady("vast", 1e300).in_transit(-1.0, 1e308),
+        ]
+    };
+    let runs = [
+        run([]),
+        run([stream(1, []), stream(2, [hung])]),
+        run([stream(0, extremes()), stream(usize::MAX / 2, extremes())]),
+    ];
+    for text in [
+        terminal(&runs, false),
+        markdown(&runs),
+        html(&runs),
+        csv(&runs).unwrap(),
+    ] {
+        assert!(text.contains("hung") && text.contains("vast"));
+        assert!(!text.contains("NaN"));
+    }
+}
