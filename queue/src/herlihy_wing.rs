@@ -243,3 +243,40 @@ impl<T> fmt::Debug for HerlihyWing<T> {
             .finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How many slots the next scan will load.
+    fn visits<T>(queue: &HerlihyWing<T>) -> usize {
+        let next = |&index: &usize| match queue.slots.get(index)?.state.load(Relaxed) {
+            FULL => None,
+            VACANT => Some(index + 1),
+            run => Some(index + run),
+        };
+        core::iter::successors(Some(0), next).count()
+    }
+
+    #[test]
+    fn scans_stay_short_above_a_stalled_enqueue() {
+        let queue = HerlihyWing::new(1001);
+        queue.back.fetch_add(1, Relaxed);
+        (0..1000).for_each(|item| queue.enqueue(item).unwrap());
+        for item in 0..1000 {
+            assert!(visits(&queue) <= 4);
+            assert_eq!(queue.try_dequeue(), Some(item));
+        }
+        assert_eq!(queue.try_dequeue(), None);
+    }
+
+    #[test]
+    fn refused_enqueues_cannot_wrap_the_counter() {
+        let queue = HerlihyWing::new(2);
+        assert_eq!(
+            (0..10).filter(|&item| queue.enqueue(item).is_ok()).count(),
+            2
+        );
+        assert_eq!(queue.back.load(Relaxed), 2);
+    }
+}

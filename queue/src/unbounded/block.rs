@@ -82,9 +82,11 @@ impl<T> Block<T> {
     /// Nobody may use the block again.
     pub(super) unsafe fn free(block: *mut Self) {
         if !block.is_null() {
-            // SAFETY: it came from `allocate`. The write shows loom any use that races with this.
+            // SAFETY: it came from `allocate`. The drops show loom any use that races with this,
+            // and compile to nothing elsewhere.
             unsafe {
-                (*block).phase.with_mut(|_| ());
+                (0..Self::SLOTS).for_each(|offset| Self::slot(block, offset).drop_in_place());
+                block.drop_in_place();
                 dealloc(block.cast(), Self::layout());
             }
         }

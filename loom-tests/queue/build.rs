@@ -1,0 +1,6 @@
+//! Sets `cfg(loom)` for this package alone, so that `cargo test` needs no `RUSTFLAGS`.
+
+fn main() {
+    println!("cargo::rustc-cfg=loom");
+    println!("cargo::rerun-if-changed=build.rs");
+}

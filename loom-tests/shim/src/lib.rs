@@ -1,0 +1,43 @@
+//! loom's types under loom's paths, with four gaps closed. `tests/loom/shim.rs` shows each gap open
+//! in plain loom 0.7.3 and closed here.
+//!
+//! 1. loom remembers only the last access to an atomic. A thread that loads it and then writes it
+//!    hides another thread's earlier load from the search, and that load never gets to see the
+//!    write. Every compare-and-swap loop has this shape.
+//! 2. loom never switches threads at a fence, so it tries only some orders of `SeqCst` fences.
+//! 3. loom lets a `SeqCst` load read past a `SeqCst` write, to an older value.
+//! 4. loom does not see an atomic or a cell being dropped, so an early free is no error.
+//!
+//! It also notes which steps must come before which, so that one execution can stand for all those
+//! that only reorder independent steps: see [`Moment`]. Most of those it does not run.
+
+mod atomic;
+mod conflict;
+mod execution;
+mod moment;
+mod sleep;
+mod unsafe_cell;
+
+pub use execution::{Search, concurrently, explore};
+pub use loom::alloc;
+pub use moment::{Moment, span};
+
+/// Stands in for `loom::cell`.
+pub mod cell {
+    pub use crate::unsafe_cell::UnsafeCell;
+}
+
+/// Stands in for `loom::thread`.
+pub mod thread {
+    pub use crate::execution::yield_now;
+}
+
+/// Stands in for `loom::sync`.
+pub mod sync {
+    /// Stands in for `loom::sync::atomic`.
+    pub mod atomic {
+        pub use crate::atomic::{
+            Atomic, AtomicBool, AtomicPtr, AtomicU8, AtomicU64, AtomicUsize, Bits, fence,
+        };
+    }
+}

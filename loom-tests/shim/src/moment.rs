@@ -1,0 +1,73 @@
+//! Time under loom, which has none of its own.
+//!
+//! Two steps conflict if they touch the same atomic and one is a write. loom tries both orders of
+//! conflicting steps, and just one order of the rest. So the order in which steps happened to run
+//! says too much, and what every equivalent run shares is a partial order: vector clocks over
+//! conflicts. They are kept beside loom, and synchronise no memory.
+
+use std::cell::RefCell;
+
+use loom::MAX_THREADS;
+
+/// One step of one thread, as the number of each thread's steps that must have run by its end.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moment([u16; MAX_THREADS]);
+
+impl Moment {
+    /// Whether this step is `other`, or runs before it in every equivalent execution.
+    pub fn is_no_later_than(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).all(|(&own, other)| own <= other)
+    }
+
+    pub(crate) fn join(self, other: Self) -> Self {
+        Self(std::array::from_fn(|thread| {
+            self.0[thread].max(other.0[thread])
+        }))
+    }
+}
+
+/// The steps of one thread.
+#[derive(Default)]
+struct Steps {
+    thread: usize,
+    taken: Vec<Moment>,
+}
+
+loom::thread_local! {
+    static STEPS: RefCell<Steps> = RefCell::default();
+}
+
+pub(crate) fn begin_thread(thread: usize) {
+    STEPS.with(|steps| steps.borrow_mut().thread = thread);
+}
+
+pub(crate) fn thread() -> usize {
+    STEPS.with(|steps| steps.borrow().thread)
+}
+
+/// Notes a step of the calling thread that conflicts with the steps up to `after`.
+pub(crate) fn step(after: Moment) -> Moment {
+    STEPS.with(|steps| {
+        let Steps { thread, taken } = &mut *steps.borrow_mut();
+        let mut now = taken.last().map_or(after, |last| last.join(after));
+        now.0[*thread] += 1;
+        taken.push(now);
+        now
+    })
+}
+
+/// Runs `work` within [`concurrently`](crate::concurrently), and gives its first and last step.
+///
+/// # Panics
+///
+/// If it touches no atomic.
+pub fn span<R>(work: impl FnOnce() -> R) -> (R, [Moment; 2]) {
+    let earlier = STEPS.with(|steps| steps.borrow().taken.len());
+    let result = work();
+    let ends = STEPS.with(|steps| match steps.borrow().taken[earlier..] {
+        [] => panic!("an operation took no step"),
+        [only] => [only; 2],
+        [first, .., last] => [first, last],
+    });
+    (result, ends)
+}

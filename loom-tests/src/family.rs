@@ -1,0 +1,150 @@
+//! A family: all the scenarios of one shape.
+
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Mutex;
+use std::time::Instant;
+use std::{env, fmt, thread};
+
+use crate::scenario::{Scenario, programs};
+use fifolab_loom_shim::Search;
+
+use crate::run::{Explored, explore};
+use crate::{Ending, Op, Start, Subject};
+
+/// How far the suite looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// What `cargo test` runs.
+    Quick,
+    /// Longer scripts and more preemptions, under `FIFOLAB_LOOM=deep`.
+    Deep,
+}
+
+impl Depth {
+    /// The depth that `FIFOLAB_LOOM` asks for.
+    ///
+    /// # Panics
+    ///
+    /// If it names no depth.
+    pub fn from_env() -> Self {
+        match env::var("FIFOLAB_LOOM").as_deref() {
+            Err(env::VarError::NotPresent) | Ok("quick") => Self::Quick,
+            Ok("deep") => Self::Deep,
+            other => panic!("FIFOLAB_LOOM must be `quick` or `deep`, not {other:?}"),
+        }
+    }
+}
+
+/// Every program over `ops` with scripts of these `lengths`, from each of `starts`.
+#[derive(Clone, Copy, Debug)]
+pub struct Family<'a> {
+    /// What a script is made of.
+    pub ops: &'a [Op],
+    /// How many operations each thread performs.
+    pub lengths: &'a [usize],
+    /// The states that each program is run from.
+    pub starts: &'a [Start],
+    /// How each scenario ends.
+    pub ending: Ending,
+    /// Which interleavings of each scenario run.
+    pub search: Search,
+}
+
+impl Family<'_> {
+    /// [Explores](Self::explore) the family, and prints how much that covered.
+    pub fn check<Q: Subject>(&self) {
+        let began = Instant::now();
+        let Explored {
+            scenarios,
+            interleavings,
+            histories,
+        } = self.explore::<Q>();
+        // Straight to the stream, for the test harness hides what a passing test prints.
+        let _ = writeln!(
+            io::stderr(),
+            "loom: {}, {self}: {scenarios} scenarios, {interleavings} interleavings, {histories} histories, {:.1?}",
+            Q::NAME,
+            began.elapsed(),
+        );
+    }
+
+    /// Runs every scenario on a `Q`, on all cores.
+    ///
+    /// # Panics
+    ///
+    /// As soon as one scenario fails, naming it.
+    pub fn explore<Q: Subject>(&self) -> Explored {
+        let scenarios = self.scenarios();
+        assert!(!scenarios.is_empty(), "{self} has no scenario");
+        let waiting = Mutex::new(scenarios.iter());
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        let shares: Result<Vec<_>, _> = thread::scope(|scope| {
+            let spawn = |_| scope.spawn(|| self.work_through::<Q>(&waiting));
+            let workers: Vec<_> = (0..cores).map(spawn).collect();
+            workers
+                .into_iter()
+                .map(|worker| worker.join().unwrap())
+                .collect()
+        });
+        let shares = shares.unwrap_or_else(|failure| panic!("{}: {failure}", Q::NAME));
+        shares
+            .into_iter()
+            .flatten()
+            .fold(Explored::default(), Explored::plus)
+    }
+
+    fn scenarios(&self) -> Vec<Scenario> {
+        let from_each_start = |scripts: Vec<Vec<Op>>| {
+            let ending = self.ending;
+            self.starts.iter().map(move |&start| Scenario {
+                start,
+                scripts: scripts.clone(),
+                ending,
+            })
+        };
+        programs(self.ops, self.lengths)
+            .into_iter()
+            .flat_map(from_each_start)
+            .collect()
+    }
+
+    /// Takes scenarios until none is left. A failure takes the rest, which stops the other workers.
+    fn work_through<Q: Subject>(
+        &self,
+        waiting: &Mutex<std::slice::Iter<'_, Scenario>>,
+    ) -> Result<Vec<Explored>, String> {
+        let next = || waiting.lock().unwrap().next();
+        let attempt = |scenario| {
+            let search = || explore::<Q>(scenario, self.search);
+            panic::catch_unwind(AssertUnwindSafe(search)).map_err(|cause| {
+                *waiting.lock().unwrap() = [].iter();
+                let cause = (cause.downcast_ref::<String>().map(String::as_str))
+                    .or(cause.downcast_ref::<&str>().copied());
+                format!(
+                    "{scenario}\nfails with: {}",
+                    cause.unwrap_or("a panic").trim()
+                )
+            })
+        };
+        std::iter::from_fn(next).map(attempt).collect()
+    }
+}
+
+impl fmt::Display for Family<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lengths: Vec<_> = self.lengths.iter().map(usize::to_string).collect();
+        write!(
+            f,
+            "{} of {} ops, {:?}, ",
+            lengths.join("+"),
+            self.ops.len(),
+            self.ending
+        )?;
+        match self.search {
+            Search::Preemptions(bound) => write!(f, "up to {bound} preemptions"),
+            Search::Exhaustive => f.write_str("exhaustive"),
+            Search::Unpruned => f.write_str("unpruned"),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! One scenario in all its interleavings.
+
+use std::collections::{BTreeSet, HashSet};
+use std::hash::{BuildHasherDefault, DefaultHasher, Hash};
+use std::mem::{self, ManuallyDrop};
+use std::sync::{Arc, Mutex};
+
+use fifolab_check::Action;
+use fifolab_loom_shim::{self as shim, Search, concurrently, span};
+
+use crate::judge::judge;
+use crate::scenario::Scenario;
+use crate::timeline::Trace;
+use crate::{Effect, Ending, Event, Item, Op, Subject};
+
+/// Hashed with fixed keys, so that a failure shows the same history every time.
+type Set<R> = HashSet<R, BuildHasherDefault<DefaultHasher>>;
+
+/// How much a search covered.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Explored {
+    /// The programs, each counted once for each start.
+    pub scenarios: u64,
+    /// The executions that loom ran.
+    pub interleavings: u64,
+    /// The distinct histories that they stand for, each of which went to the checker.
+    pub histories: u64,
+}
+
+impl Explored {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            scenarios: self.scenarios + other.scenarios,
+            interleavings: self.interleavings + other.interleavings,
+            histories: self.histories + other.histories,
+        }
+    }
+}
+
+/// Runs `scenario` on a `Q` in every interleaving of the `search`, and panics on
+/// a data race, a leak, a livelock, or a history that is not linearizable.
+pub(crate) fn explore<Q: Subject>(scenario: &Scenario, search: Search) -> Explored {
+    let owned = scenario.clone();
+    let (traces, interleavings) = distinct(search, move || execute::<Q>(&owned));
+    let histories: Set<_> = traces.iter().flat_map(Trace::histories).collect();
+    for events in &histories {
+        if let Err(verdict) = judge(events, Q::bound(scenario.start.capacity)) {
+            let lines: Vec<_> = events.iter().map(describe).collect();
+            panic!("{verdict}\nthe whole history:\n{}", lines.join("\n"));
+        }
+    }
+    Explored {
+        scenarios: 1,
+        interleavings,
+        histories: histories.len() as u64,
+    }
+}
+
+/// Everything that `program` can return, in the interleavings of the `search`.
+pub fn outcomes<R: Hash + Ord + Send + 'static>(
+    search: Search,
+    program: impl Fn() -> R + Send + Sync + 'static,
+) -> BTreeSet<R> {
+    distinct(search, program).0.into_iter().collect()
+}
+
+/// The distinct results of `program`, and how many interleavings ran.
+fn distinct<R: Hash + Eq + Send + 'static>(
+    search: Search,
+    program: impl Fn() -> R + Send + Sync + 'static,
+) -> (Set<R>, u64) {
+    let results = Arc::new(Mutex::new(Set::default()));
+    let sink = Arc::clone(&results);
+    let interleavings = shim::explore(search, move || {
+        let result = program();
+        sink.lock().unwrap().insert(result);
+    });
+    (mem::take(&mut results.lock().unwrap()), interleavings)
+}
+
+fn execute<Q: Subject>(scenario: &Scenario) -> Trace {
+    let Scenario {
+        start,
+        scripts,
+        ending,
+    } = scenario.clone();
+    // Dropped only on success: after a failure, its drop would fail again and abort the process.
+    let queue = ManuallyDrop::new(Q::new(start.capacity));
+
+    let mut items = items_after(0);
+    let mut opening = [Op::Push, Op::Pop].repeat(start.passed);
+    opening.extend([Op::Push].repeat(start.inside));
+    let before = opening
+        .into_iter()
+        .map(|op| queue.perform(op, &mut items))
+        .collect();
+
+    let (queue, threads) = concurrently(queue, scripts.len(), move |queue, thread| {
+        let mut items = items_after(100 * (thread as u64 + 1));
+        let perform = |&op| span(|| queue.perform(op, &mut items));
+        scripts[thread].iter().map(perform).collect()
+    });
+
+    let mut trace = Trace::new(threads);
+    trace.before = before;
+    let empty = Effect::from(Action::EMPTY);
+    while ending == Ending::Drain && trace.after.last() != Some(&empty) {
+        trace.after.push(queue.perform(Op::Pop, &mut items));
+    }
+    drop(ManuallyDrop::into_inner(queue));
+    trace
+}
+
+/// Makes items that count on from `last`.
+fn items_after(mut last: u64) -> impl FnMut() -> Item {
+    move || {
+        last += 1;
+        Item::new(last)
+    }
+}
+
+fn describe(event: &Event) -> String {
+    let (thread, ret) = (event.thread.unwrap_or(0), event.ret.unwrap_or(0));
+    format!(
+        "  thread {thread}, {}..{ret}: {:?}",
+        event.call, event.action
+    )
+}

@@ -1,0 +1,119 @@
+//! Small concurrent programs, and how to list them all.
+
+use std::fmt;
+
+/// One call on a queue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Op {
+    /// `push`, or `enqueue`.
+    Push,
+    /// `pop`, or `try_dequeue`.
+    Pop,
+    /// `force_push`.
+    ForcePush,
+    /// `push_batch` of this many items.
+    PushBatch(usize),
+    /// `pop_batch` of at most this many items.
+    PopBatch(usize),
+    /// `len`.
+    Len,
+    /// `is_empty`.
+    IsEmpty,
+    /// `is_full`.
+    IsFull,
+}
+
+impl Op {
+    fn only_observes(self) -> bool {
+        matches!(self, Self::Len | Self::IsEmpty | Self::IsFull)
+    }
+}
+
+/// The state of the queue when the threads begin.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
+    /// What the queue is made with.
+    pub capacity: usize,
+    /// How many items have passed through. This moves the ends towards a wrap or a block boundary.
+    pub passed: usize,
+    /// How many items are inside.
+    pub inside: usize,
+}
+
+/// What happens once the threads are done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Pops until the queue is empty, so that the checker sees where every item went.
+    Drain,
+    /// Drops the queue with whatever is inside.
+    Drop,
+}
+
+/// A start, a script for each thread, and an ending.
+#[derive(Clone, Debug)]
+pub(crate) struct Scenario {
+    /// The state of the queue when the threads begin.
+    pub(crate) start: Start,
+    /// What each thread calls, in order.
+    pub(crate) scripts: Vec<Vec<Op>>,
+    /// What happens once they are done.
+    pub(crate) ending: Ending,
+}
+
+impl fmt::Display for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{:?}, threads {:?}, then {:?}",
+            self.start, self.scripts, self.ending
+        )
+    }
+}
+
+/// Every way to give threads scripts of these `lengths` over `ops`, but for those that only swap
+/// two threads and those that change nothing.
+pub fn programs(ops: &[Op], lengths: &[usize]) -> Vec<Vec<Vec<Op>>> {
+    let scripts = |&length: &usize| product(&vec![ops.to_vec(); length]);
+    let mut programs = product(&lengths.iter().map(scripts).collect::<Vec<_>>());
+    programs.retain(|scripts| {
+        scripts.is_sorted_by(|a, b| a.len() != b.len() || a <= b)
+            && !scripts.iter().flatten().all(|op| op.only_observes())
+    });
+    programs
+}
+
+/// Every sequence that takes its first element from `choices[0]`, its second from `choices[1]`, ...
+fn product<T: Clone>(choices: &[Vec<T>]) -> Vec<Vec<T>> {
+    choices.iter().fold(vec![Vec::new()], |prefixes, next| {
+        let extend = |prefix: Vec<T>| {
+            next.iter()
+                .map(move |last| [&prefix[..], std::slice::from_ref(last)].concat())
+        };
+        prefixes.into_iter().flat_map(extend).collect()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Op::{Len, Pop, Push};
+    use super::*;
+
+    #[test]
+    fn programs_that_only_swap_threads_are_listed_once() {
+        let expected = [[[Push], [Push]], [[Push], [Pop]], [[Pop], [Pop]]];
+        assert_eq!(programs(&[Push, Pop], &[1, 1]), expected);
+    }
+
+    #[test]
+    fn threads_of_different_lengths_get_every_combination() {
+        assert_eq!(programs(&[Push, Pop], &[2, 1]).len(), 4 * 2);
+    }
+
+    #[test]
+    fn programs_that_change_nothing_are_left_out() {
+        assert_eq!(
+            programs(&[Push, Len], &[1, 1]),
+            [[[Push], [Push]], [[Push], [Len]]]
+        );
+    }
+}

@@ -1,0 +1,61 @@
+use fifolab_loom_queue::Bounded;
+use fifolab_loom_tests::Op::{
+    self, ForcePush, IsEmpty, IsFull, Len, Pop, PopBatch, Push, PushBatch,
+};
+use fifolab_loom_tests::{Family, Item, Start};
+
+use crate::{PUSH_POP, all, check, start, undrained, within};
+
+/// Empty, half full and full. Positions wrap to zero at the end of the first lap.
+const STARTS: &[Start] = &[
+    start(1, 0, 0),
+    start(1, 0, 1),
+    start(2, 1, 0),
+    start(2, 1, 1),
+    start(2, 1, 2),
+];
+const SMALL: &[Start] = &[start(1, 0, 0), start(1, 0, 1)];
+const NEARLY_FULL: &[Start] = &[start(2, 1, 1), start(2, 1, 2)];
+const FULL: &[Start] = &[start(1, 0, 1), start(2, 1, 2)];
+/// A capacity that is no power of two leaves a gap in each lap.
+const ODD: &[Start] = &[start(3, 2, 1), start(3, 1, 3)];
+
+const FORCING: &[Op] = &[Push, Pop, ForcePush];
+const BATCHES: &[Op] = &[PushBatch(2), PopBatch(2)];
+const MOST: &[Op] = &[Push, Pop, ForcePush, PushBatch(2), PopBatch(2), Len];
+const EVERY: &[Op] = &[
+    Push,
+    Pop,
+    ForcePush,
+    PushBatch(2),
+    PopBatch(2),
+    Len,
+    IsEmpty,
+    IsFull,
+];
+
+const QUICK: &[Family] = &[
+    undrained(all(&[1, 1], PUSH_POP, STARTS)),
+    all(&[2, 1], PUSH_POP, SMALL),
+    all(&[1, 1], EVERY, STARTS),
+    all(&[1, 1], BATCHES, ODD),
+    all(&[2, 1], PUSH_POP, NEARLY_FULL),
+    within(1, all(&[2, 1], MOST, FULL)),
+    within(1, all(&[2, 2], PUSH_POP, STARTS)),
+    within(1, all(&[1, 1, 1], PUSH_POP, STARTS)),
+    within(1, all(&[1, 1, 1], FORCING, FULL)),
+];
+
+const DEEP: &[Family] = &[
+    all(&[1, 1], EVERY, ODD),
+    all(&[2, 1], PUSH_POP, STARTS),
+    within(2, all(&[2, 1], MOST, STARTS)),
+    within(1, all(&[1, 1, 1], MOST, STARTS)),
+    within(2, all(&[1, 1, 1], PUSH_POP, STARTS)),
+    all(&[2, 2], PUSH_POP, STARTS),
+];
+
+#[test]
+fn every_small_program_is_linearizable_with_no_race_or_leak() {
+    check::<Bounded<Item>>(QUICK, DEEP);
+}

@@ -1,0 +1,65 @@
+//! The loom suite. `FIFOLAB_LOOM=deep` makes it look further.
+//!
+//! Each queue's families run from the cheapest up, so that a broken queue fails early.
+
+mod bounded;
+mod flag_lock;
+mod herlihy_wing;
+mod model;
+mod pruning;
+mod shim;
+mod twins;
+mod unbounded;
+
+use fifolab_loom_shim::Search;
+use fifolab_loom_tests::{Depth, Ending, Family, Op, Start, Subject};
+
+/// Every program over `ops` in every interleaving, ending in a drain.
+const fn all(
+    lengths: &'static [usize],
+    ops: &'static [Op],
+    starts: &'static [Start],
+) -> Family<'static> {
+    Family {
+        lengths,
+        ops,
+        starts,
+        ending: Ending::Drain,
+        search: Search::Exhaustive,
+    }
+}
+
+/// The same, in the interleavings with at most so many `preemptions`.
+const fn within(preemptions: usize, family: Family<'static>) -> Family<'static> {
+    Family {
+        search: Search::Preemptions(preemptions),
+        ..family
+    }
+}
+
+/// The same, ending in a drop of the queue with its items.
+const fn undrained(family: Family<'static>) -> Family<'static> {
+    Family {
+        ending: Ending::Drop,
+        ..family
+    }
+}
+
+const fn start(capacity: usize, passed: usize, inside: usize) -> Start {
+    Start {
+        capacity,
+        passed,
+        inside,
+    }
+}
+
+const PUSH_POP: &[Op] = &[Op::Push, Op::Pop];
+
+fn check<Q: Subject>(quick: &[Family], deep: &[Family]) {
+    let deep = if Depth::from_env() == Depth::Deep {
+        deep
+    } else {
+        &[]
+    };
+    quick.iter().chain(deep).for_each(Family::check::<Q>);
+}

@@ -1,0 +1,33 @@
+//! The executions that the shim prunes hold no history that the others lack.
+
+use fifolab_loom_queue::{Bounded, HerlihyWing, Unbounded};
+use fifolab_loom_shim::Search;
+use fifolab_loom_tests::{Family, Item, Subject};
+
+use crate::{PUSH_POP, all, start};
+
+fn loses_no_history<Q: Subject>(family: Family) {
+    let pruned = family.explore::<Q>();
+    let whole = Family {
+        search: Search::Unpruned,
+        ..family
+    }
+    .explore::<Q>();
+    assert_eq!(pruned.histories, whole.histories, "{}", Q::NAME);
+    assert!(pruned.interleavings < whole.interleavings, "{}", Q::NAME);
+}
+
+#[test]
+fn pruning_loses_no_history() {
+    loses_no_history::<HerlihyWing<Item>>(all(
+        &[2, 1],
+        PUSH_POP,
+        &const { [start(6, 0, 0), start(6, 1, 2)] },
+    ));
+    loses_no_history::<Bounded<Item>>(all(
+        &[1, 1],
+        PUSH_POP,
+        &const { [start(1, 0, 1), start(2, 1, 2)] },
+    ));
+    loses_no_history::<Unbounded<Item>>(all(&[1, 1], PUSH_POP, &const { [start(0, 1, 0)] }));
+}

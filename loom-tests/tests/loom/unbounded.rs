@@ -1,0 +1,44 @@
+use fifolab_loom_queue::Unbounded;
+use fifolab_loom_tests::Op::{self, IsEmpty, Len, Pop, PopBatch, Push, PushBatch};
+use fifolab_loom_tests::{Family, Item, Start};
+
+use crate::{PUSH_POP, all, check, start, undrained, within};
+
+/// Under loom a block has two slots, and positions wrap to zero at the end of the first block.
+const STARTS: &[Start] = &[
+    // No block yet.
+    start(0, 0, 0),
+    // Empty in the middle of a block.
+    start(0, 1, 0),
+    // The tail at the end of a block.
+    start(0, 1, 1),
+    // The head about to leave a block.
+    start(0, 1, 2),
+    // The same for the tail, with a spare block to reuse.
+    start(0, 3, 1),
+];
+const CROSSING: &[Start] = &[start(0, 1, 1), start(0, 1, 2)];
+
+const MOST: &[Op] = &[Push, Pop, PushBatch(2), PopBatch(2), Len];
+const EVERY: &[Op] = &[Push, Pop, PushBatch(3), PopBatch(3), Len, IsEmpty];
+
+const QUICK: &[Family] = &[
+    undrained(all(&[1, 1], PUSH_POP, STARTS)),
+    all(&[1, 1], EVERY, STARTS),
+    all(&[2, 1], PUSH_POP, STARTS),
+    within(1, all(&[2, 1], MOST, CROSSING)),
+    within(1, all(&[2, 2], PUSH_POP, STARTS)),
+    within(1, all(&[1, 1, 1], PUSH_POP, STARTS)),
+];
+
+const DEEP: &[Family] = &[
+    within(2, all(&[2, 1], MOST, STARTS)),
+    within(1, all(&[1, 1, 1], MOST, STARTS)),
+    within(2, all(&[1, 1, 1], PUSH_POP, STARTS)),
+    all(&[2, 2], PUSH_POP, STARTS),
+];
+
+#[test]
+fn every_small_program_is_linearizable_with_no_race_or_leak() {
+    check::<Unbounded<Item>>(QUICK, DEEP);
+}

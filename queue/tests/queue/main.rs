@@ -1,0 +1,11 @@
+//! The queues as their users see them, on real threads. `loom-tests/` covers their interleavings.
+
+mod drops;
+mod fifo;
+mod herlihy_wing;
+mod items;
+mod memory;
+mod parity;
+mod sequential;
+mod stress;
+mod tracked;
