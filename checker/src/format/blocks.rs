@@ -1,6 +1,6 @@
 //! Cuts a stream into blocks of whole lines, so that no reader holds the file.
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use memchr::{memchr2, memrchr2};
 
@@ -46,17 +46,16 @@ impl<R: Read> Blocks<R> {
     }
 
     fn fill(&mut self, mut block: Vec<u8>) -> Result<Vec<u8>> {
-        block.clear();
-        block.append(&mut self.carry);
+        // The buffer's old bytes stay until they are overwritten, which saves zeroing it.
+        let mut filled = self.carry.len();
+        block.resize(filled + BLOCK_BYTES, 0);
+        block[..filled].copy_from_slice(&self.carry);
+        self.carry.clear();
         loop {
-            block.reserve(BLOCK_BYTES);
-            let read = self
-                .source
-                .by_ref()
-                .take(BLOCK_BYTES as u64)
-                .read_to_end(&mut block)?;
-            if read < BLOCK_BYTES {
+            filled += read_all(&mut self.source, &mut block[filled..])?;
+            if filled < block.len() {
                 self.finished = true;
+                block.truncate(filled);
                 return Ok(block);
             }
             // A final CR may be the first half of a CRLF.
@@ -68,8 +67,23 @@ impl<R: Read> Blocks<R> {
             if block.len() > MAX_LINE_BYTES {
                 return Err(too_long("the line"));
             }
+            block.resize(filled + BLOCK_BYTES, 0);
         }
     }
+}
+
+/// Reads until `buffer` is full or `source` ends.
+fn read_all(source: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match source.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(read) => filled += read,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
 }
 
 /// Splits off the first line: its text, its end (LF, CRLF, CR or nothing), and the rest.

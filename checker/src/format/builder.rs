@@ -5,6 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::clean::CleanRow;
 use super::error::{ReadError, Result, quoted, refuse};
 use super::header::Header;
+use super::lookalikes::Lookalikes;
 use super::time::Times;
 use super::words::{NOTHING, position_in};
 use super::{Format, Loaded};
@@ -26,6 +27,7 @@ pub(super) struct Builder {
     nothings: [(bool, Option<u64>); NOTHING.len()],
     /// The same for `-1`, which is never taken for "empty" but may have been meant so.
     minus_one: (bool, Option<u64>),
+    lookalikes: Lookalikes,
     /// The first line with an answer and no return time.
     pub(super) unreturned_answer: Option<u64>,
 }
@@ -41,6 +43,7 @@ impl Builder {
             numbered_threads: Vec::new(),
             nothings: Default::default(),
             minus_one: Default::default(),
+            lookalikes: Lookalikes::default(),
             unreturned_answer: None,
         }
     }
@@ -90,13 +93,23 @@ impl Builder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn numbered_thread(&mut self, number: u16) -> u32 {
+        let known = self
+            .numbered_threads
+            .get(usize::from(number))
+            .copied()
+            .flatten();
+        known.unwrap_or_else(|| self.new_numbered_thread(number))
+    }
+
+    #[cold]
+    fn new_numbered_thread(&mut self, number: u16) -> u32 {
         let slot = usize::from(number);
         if slot >= self.numbered_threads.len() {
             self.numbered_threads.resize(slot + 1, None);
         }
-        *self.numbered_threads[slot].get_or_insert_with(|| self.history.thread(&number.to_string()))
+        *self.numbered_threads[slot].insert(self.history.thread(&number.to_string()))
     }
 
     pub(super) fn thread(&mut self, name: &str) -> Result<u32> {
@@ -104,6 +117,7 @@ impl Builder {
     }
 
     pub(super) fn value(&mut self, text: &str) -> Result<Value> {
+        self.lookalikes.note(text, &mut self.history);
         self.intern(text, History::value)
     }
 
@@ -159,7 +173,7 @@ impl Builder {
         self.expect_complete()?;
         self.expect_clear_empties()?;
         self.times.finish(&mut self.history)?;
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.lookalikes.warning(&self.history));
         if let Some(line) = self.unreturned_answer {
             warnings.push(format!(
                 "line {line} has an answer but no return time; such operations count as pending, and their answers are not checked"

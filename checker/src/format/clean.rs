@@ -88,45 +88,39 @@ impl Clean<'_> {
     /// Any name of an enqueue, a dequeue or a peek, in small letters.
     #[inline(always)]
     pub(super) fn verb(&mut self) -> Option<Verb> {
+        // Which of these two comes next is a coin toss, so no branch may depend on it.
+        let [a, b, c, next] = *self.0.first_chunk()?;
+        let is_enq = u8::from([a, b, c] == *b"enq");
+        if is_enq + u8::from([a, b, c] == *b"deq") > u8::from(next.is_ascii_lowercase()) {
+            self.0 = &self.0[3..];
+            return Some([Verb::Dequeue, Verb::Enqueue][usize::from(is_enq)]);
+        }
         let length = self.0.iter().position(|byte| !byte.is_ascii_lowercase())?;
         let (name, rest) = self.0.split_at(length);
         self.0 = rest;
         Verb::named(name).filter(|verb| matches!(verb, Verb::Enqueue | Verb::Dequeue | Verb::Peek))
     }
 
-    /// A whole number as a program prints it: `007` is text, not 7.
+    /// A whole number of up to 19 digits as a program prints it: `007` is text, not 7.
+    ///
+    /// It reads eight bytes at a time, so it leaves a block's last line to the tolerant reader.
     #[inline(always)]
     pub(super) fn integer(&mut self) -> Option<u64> {
-        let start = self.0;
-        let mut number = 0u64;
-        loop {
-            let (digits, count) = leading_digits(self.next_word());
-            number = number
-                .wrapping_mul(POWERS_OF_TEN[count])
-                .wrapping_add(digits);
-            self.0 = &self.0[count..];
-            if count < 8 {
-                break;
-            }
-        }
-        // Nineteen digits cannot have wrapped.
-        match start.len() - self.0.len() {
-            1 => Some(number),
-            2..=19 if start[0] != b'0' => Some(number),
-            _ => None,
-        }
-    }
-
-    /// The next eight bytes, first byte lowest, with zeros past the end.
-    #[inline(always)]
-    fn next_word(&self) -> u64 {
-        match self.0.first_chunk() {
-            Some(word) => u64::from_le_bytes(*word),
-            None => self
-                .0
-                .iter()
-                .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-        }
+        let bytes: &[u8; 24] = self.0.first_chunk()?;
+        let word = |number: usize| Word::new(bytes.as_chunks().0[number]);
+        let (first, second, third) = (word(0), word(1), word(2));
+        let (number, length) = if !first.is_all_digits() {
+            (first.append_to(0), first.digits())
+        } else if !second.is_all_digits() {
+            (second.append_to(first.whole()), 8 + second.digits())
+        } else if third.digits() <= 3 {
+            let sixteen = first.whole() * POWERS_OF_TEN[8] + second.whole();
+            (third.append_to(sixteen), 16 + third.digits())
+        } else {
+            return None;
+        };
+        self.0 = &self.0[length..];
+        (length == 1 || length > 1 && bytes[0] != b'0').then_some(number)
     }
 }
 
@@ -142,44 +136,75 @@ const POWERS_OF_TEN: [u64; 9] = [
     100_000_000,
 ];
 
-/// The number that the word's leading digits spell, and how many they are.
-#[inline(always)]
-fn leading_digits(word: u64) -> (u64, usize) {
+/// Eight bytes, the first lowest, in which each digit has become its value.
+#[derive(Clone, Copy)]
+struct Word(u64);
+
+impl Word {
     const EACH_BYTE: u64 = u64::MAX / 0xff;
-    // A digit becomes 0..=9; any other byte sets its top bit, now or after adding 118.
-    let values = word ^ (EACH_BYTE * b'0' as u64);
-    let others = (values | values.wrapping_add(EACH_BYTE * 118)) & (EACH_BYTE * 0x80);
-    let count = others.trailing_zeros() / 8;
-    // Shift out what follows the digits, then merge neighbours: 8 of 1, 4 of 2, 2 of 4, 1 of 8.
-    let ones = values.unbounded_shl(64 - 8 * count);
-    let twos = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
-    let eight = (fours.wrapping_mul(10_000) + (fours >> 32)) & 0xffff_ffff;
-    (eight, count as usize)
+
+    #[inline(always)]
+    fn new(bytes: [u8; 8]) -> Self {
+        Self(u64::from_le_bytes(bytes) ^ (Self::EACH_BYTE * u64::from(b'0')))
+    }
+
+    /// A byte above 9 has its top bit set, as it is or after 118 is added.
+    #[inline(always)]
+    fn non_digits(self) -> u64 {
+        (self.0 | self.0.wrapping_add(Self::EACH_BYTE * 118)) & (Self::EACH_BYTE * 0x80)
+    }
+
+    #[inline(always)]
+    fn is_all_digits(self) -> bool {
+        self.non_digits() == 0
+    }
+
+    /// How many digits it starts with.
+    #[inline(always)]
+    fn digits(self) -> usize {
+        self.non_digits().trailing_zeros() as usize / 8
+    }
+
+    /// `number` followed by the leading digits, which must be fewer than eight.
+    #[inline(always)]
+    fn append_to(self, number: u64) -> u64 {
+        let right_aligned = Self(self.0 << 8 << (56 - 8 * self.digits()));
+        number * POWERS_OF_TEN[self.digits()] + right_aligned.whole()
+    }
+
+    /// The value of eight digits. Each step merges neighbours: into 4 pairs, 2 fours, 1 eight.
+    #[inline(always)]
+    fn whole(self) -> u64 {
+        let pairs = self.0.wrapping_mul(1 + (10 << 8)) >> 8 & 0x00ff_00ff_00ff_00ff;
+        let fours = pairs.wrapping_mul(1 + (100 << 16)) >> 16 & 0x0000_ffff_0000_ffff;
+        fours.wrapping_mul(1 + (10_000 << 32)) >> 32
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    const MORE: &[u8] = b"123456789012345678901234";
+
     #[test]
     fn integers_of_every_length_stop_at_any_other_byte() {
         for length in 1..=19 {
             let digits = &"9876543210987654321"[..length];
             for stop in (0..=u8::MAX).filter(|byte| !byte.is_ascii_digit()) {
-                let text = [digits.as_bytes(), &[stop], b"12345678"].concat();
+                let text = [digits.as_bytes(), &[stop], MORE].concat();
                 let mut cursor = Clean(&text);
                 assert_eq!(cursor.integer(), digits.parse().ok());
-                assert_eq!(cursor.0.len(), 9);
+                assert_eq!(cursor.0, &text[length..]);
             }
-            assert_eq!(Clean(digits.as_bytes()).integer(), digits.parse().ok());
         }
     }
 
     #[test]
     fn padded_signed_and_overlong_numbers_are_not_clean() {
         for text in ["", "007", "-1", "+1", " 1", "99999999999999999999"] {
-            assert_eq!(Clean(text.as_bytes()).integer(), None, "{text}");
+            let line = [text.as_bytes(), b",", MORE].concat();
+            assert_eq!(Clean(&line).integer(), None, "{text}");
         }
     }
 }

@@ -15,7 +15,7 @@ use super::error::Result;
 
 /// More scanners than this would wait for the one thread that reads and appends.
 const MAX_SCANNERS: usize = 3;
-const BLOCKS_PER_SCANNER: usize = 4;
+const BLOCKS_PER_SCANNER: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
@@ -134,11 +134,7 @@ impl<R: LineReader> Feed<'_, R> {
         R::Scanner: 'scope,
     {
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        let wanted = if cores > 1 {
-            cores.min(MAX_SCANNERS)
-        } else {
-            0
-        };
+        let wanted = (cores - 1).min(MAX_SCANNERS);
         let helpers: Vec<_> = (0..wanted).map_while(|_| Helper::spawn(scope)).collect();
         let mut turns = helpers.iter().cycle();
         let mut waiting = VecDeque::new();

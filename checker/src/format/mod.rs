@@ -40,6 +40,7 @@ mod builder;
 mod columns;
 mod error;
 mod header;
+mod lookalikes;
 mod row;
 mod time;
 mod words;

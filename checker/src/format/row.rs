@@ -15,7 +15,8 @@ const NEVER: [&str; 10] = [
     "null", "nil", "none", "nan", "na", "n/a", "-", "?", "inf", "pending",
 ];
 
-const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"];
+pub(super) const SPREADSHEET_ERRORS: [&str; 6] =
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"];
 
 /// A cell for each [`Column`]; `None` where it is blank.
 pub(super) struct Row<'a> {

@@ -219,3 +219,9 @@ INFO [2024-05-17 09:30:02,125] jepsen worker 0 - jepsen.util 0\t:ok\t:enqueue\t{
 ";
     assert_eq!(operations(log), ["0: enq {:a 1} 1-2"]);
 }
+
+#[test]
+fn a_jepsen_log_may_be_in_colour() {
+    let log = "\x1b[32m0 :invoke :dequeue nil\x1b[0m\n0 \x1b[1;36m:ok\x1b[m :dequeue nil\x1b[0m\n";
+    assert_eq!(operations(log), ["0: deq empty 1-2"]);
+}

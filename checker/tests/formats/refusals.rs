@@ -25,6 +25,7 @@ fn a_bad_row_is_named() {
     row_refused("0,enq,2,ok,30,NaN", "`NaN` is no time");
     row_refused("0,enq,2,ok,30,123456789012345678901234", "beyond the limit");
     row_refused("0,enq,#REF!,ok,30,40", "spreadsheet's error");
+    row_refused("#N/A,enq,2,ok,30,40", "spreadsheet's error");
     row_refused(
         "0,enq,a,b,ok,30,40",
         "the row has 7 fields and the header 6",

@@ -150,6 +150,15 @@ fn values_are_opaque() {
 }
 
 #[test]
+fn values_that_only_look_alike_draw_a_warning() {
+    let warnings =
+        |enq, deq| load(format!("{HEADER}0,enq,{enq},ok,0,1\n0,deq,{deq},ok,2,3\n")).warnings;
+    assert!(warnings("7", "7.0")[0].starts_with("`7` and `7.0` count as different values"));
+    assert!(warnings("a\u{a0}b", "a b")[0].starts_with(r"`a b` and `a\u{a0}b`"));
+    assert!(warnings("7.0", "7.0").is_empty());
+}
+
+#[test]
 fn json_records_may_span_lines_and_stand_in_an_array() {
     let array = r#"// exported
         [{"thread": "0", "op": "enq", "value": {"b": "}", "a": 1},

@@ -15,7 +15,7 @@ use super::error::{ReadError, Result, refuse};
 use super::header::{self, Header};
 use super::input::Input;
 use super::lines::{self, Line, LineReader};
-use super::row::Row;
+use super::row::{Row, SPREADSHEET_ERRORS};
 use super::words::Verb;
 
 const DELIMITERS: [char; 4] = [',', '\t', ';', '|'];
@@ -233,6 +233,12 @@ fn is_comment(line: &str) -> Result<bool> {
     let Some(rest) = line.trim_start().strip_prefix('#') else {
         return Ok(false);
     };
+    if SPREADSHEET_ERRORS
+        .iter()
+        .any(|error| line.starts_with(error))
+    {
+        return Ok(false);
+    }
     if !rest.starts_with([' ', '#']) && is_data_row(line) {
         refuse!(
             "this could be a row or a comment; quote its first field, or put a space after the `#`"

@@ -72,13 +72,22 @@ pub(super) fn read_edn(input: Input<'_>, builder: &mut Builder) -> Result<()> {
 }
 
 pub(super) fn recognises_log(line: &str) -> bool {
-    logged_event(line).is_some_and(|[_, kind, ..]| matches!(kind, "invoke" | "info"))
+    logged_event(&without_colours(line))
+        .is_some_and(|[_, kind, ..]| matches!(kind, "invoke" | "info"))
 }
 
 pub(super) fn read_log(input: Input<'_>, builder: &mut Builder) -> Result<()> {
     let mut log = Log::default();
     lines::read(input, &mut log, builder)?;
     log.events.finish(builder)
+}
+
+/// A log copied from a terminal keeps codes such as `ESC[32m`.
+fn without_colours(line: &str) -> String {
+    let mut parts = line.split("\x1b[");
+    let start = parts.next();
+    let rest = parts.map(|part| part.split_once('m').map_or(part, |(_code, text)| text));
+    start.into_iter().chain(rest).collect()
 }
 
 /// Finds `PROCESS :TYPE :F REST` after whatever the logger put first.
@@ -113,8 +122,9 @@ impl LineReader for Log {
     type Scanner = ();
 
     fn line(&mut self, line: Line<'_>, builder: &mut Builder) -> Result<()> {
+        let text = without_colours(line.text);
         // A log holds much else.
-        let Some([process, kind, function, rest]) = logged_event(line.text) else {
+        let Some([process, kind, function, rest]) = logged_event(&text) else {
             return Ok(());
         };
         if process.strip_prefix(':') == Some(NEMESIS) {
