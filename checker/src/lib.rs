@@ -16,6 +16,10 @@
 
 #![forbid(unsafe_code)]
 
+// Lets the unit tests share the integration tests' simulator.
+#[cfg(test)]
+extern crate self as fifolab_check;
+
 mod check;
 mod contract;
 mod decide;

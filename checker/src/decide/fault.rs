@@ -14,6 +14,8 @@ pub(crate) enum Fault {
     Lost { adders: Vec<u32> },
     /// `first`'s value went in before `second`'s, which came out before the other could.
     Overtaken { first: u32, second: u32 },
+    /// Each of these values must be ahead of the next, and the last ahead of the first.
+    Circular { adders: Vec<u32> },
     /// The values of `chain`, one after another, were inside for the whole of `empty`.
     NotEmpty { empty: u32, chain: Vec<u32> },
     /// More values than the capacity were inside at once.
@@ -30,7 +32,9 @@ impl Fault {
             | Self::Early { finder: index }
             | Self::Duplicated { taker: index }
             | Self::NotFull { full: index, .. } => vec![*index],
-            Self::Lost { adders } | Self::Overfull { adders } => adders.clone(),
+            Self::Lost { adders } | Self::Circular { adders } | Self::Overfull { adders } => {
+                adders.clone()
+            }
             Self::Overtaken { first, second } => vec![*first, *second],
             Self::NotEmpty { empty, chain } => [chain, &[*empty][..]].concat(),
         }
@@ -43,7 +47,9 @@ impl Fault {
             | Self::Early { .. }
             | Self::Duplicated { .. }
             | Self::Lost { .. } => Contract::ExactlyOnce,
-            Self::Overtaken { .. } | Self::Overfull { .. } => Contract::Fifo,
+            Self::Overtaken { .. } | Self::Circular { .. } | Self::Overfull { .. } => {
+                Contract::Fifo
+            }
             Self::NotEmpty { .. } | Self::NotFull { .. } => Contract::Linearizable,
         }
     }

@@ -45,6 +45,7 @@ impl Teller<'_> {
             Fault::Duplicated { taker } => self.duplicated(taker),
             Fault::Lost { ref adders } => self.lost(adders),
             Fault::Overtaken { first, second } => self.overtaken(first, second),
+            Fault::Circular { ref adders } => self.circular(adders),
             Fault::NotEmpty { empty, ref chain } => {
                 let asker = if matches!(self.action(empty), Action::Peek(_)) {
                     "a peek"
@@ -135,6 +136,22 @@ impl Teller<'_> {
         };
         let (first, second) = (self.show(first), self.show(second));
         format!("{first} went in before {second} did, yet {second} came out {ending}")
+    }
+
+    fn circular(&self, adders: &[u32]) -> String {
+        let &[a, b] = adders else {
+            return format!(
+                "by the order in which they went in or came out, each of {} was ahead of the next, and the last was ahead of the first",
+                self.list(adders)
+            );
+        };
+        let in_order = if self.0.at(a).precedes(a, &self.0.at(b), b) {
+            [a, b]
+        } else {
+            [b, a]
+        };
+        let [first, second] = in_order.map(|adder| self.show(self.action(adder).added()));
+        format!("{first} went in before {second} did, yet {second} came out first")
     }
 
     fn no_order(&self, obstacle: Option<u32>) -> String {

@@ -1,6 +1,4 @@
 //! The checker against the brute-force oracle, on seeded random histories.
-//!
-//! `FIFOLAB_HISTORIES=1000000` sets how many each test draws.
 
 use std::collections::BTreeMap;
 
@@ -12,19 +10,13 @@ use fifolab_check::{
 
 use crate::damage::damage;
 use crate::oracle;
-use crate::simulate::Simulation;
-
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("FIFOLAB_HISTORIES").map_or(4000, |count| {
-        count.parse().expect("FIFOLAB_HISTORIES is a count")
-    })
-}
+use crate::simulate::{Simulation, seeds};
 
 /// One that the oracle can afford.
 fn random_queue_history(seed: u64) -> History {
     let mut rng = Rng::with_seed(seed);
     loop {
-        let history = draw_queue_history(&mut rng);
+        let history = draw_queue_history(&mut rng, 12);
         let choices =
             |op: Operation| usize::from(op.action.added().is_some()) + usize::from(op.is_pending());
         if history.len() <= 14 && history.operations().map(choices).sum::<usize>() <= 6 {
@@ -33,33 +25,8 @@ fn random_queue_history(seed: u64) -> History {
     }
 }
 
-fn draw_queue_history(rng: &mut Rng) -> History {
-    let mut sometimes = |chance: f64| if rng.u8(..4) == 0 { chance } else { 0.0 };
-    let (peeks, force_pushes, crashes, stalls) = (
-        sometimes(0.4),
-        sometimes(0.5),
-        sometimes(0.25),
-        sometimes(0.4),
-    );
-    let values = (rng.u8(..4) == 0).then(|| rng.u64(1..=4));
-    let simulation = Simulation {
-        operations: rng.usize(1..=if values.is_some() { 6 } else { 12 }),
-        producers: rng.u32(0..=2),
-        consumers: rng.u32(0..=1),
-        mixed: rng.u32(1..=2),
-        capacity: rng
-            .bool()
-            .then(|| rng.usize(1..=3) - usize::from(rng.u8(..30) == 0)),
-        tick: [1, 40, 100, 250][rng.usize(..4)],
-        stalls: (stalls, 800),
-        batch: if rng.u8(..5) == 0 { 2 } else { 1 },
-        split_batches: rng.bool(),
-        peeks,
-        force_pushes,
-        crashes,
-        values,
-        drain: rng.u8(..4) == 0,
-    };
+fn draw_queue_history(rng: &mut Rng, operations: usize) -> History {
+    let simulation = Simulation::small(rng, operations);
     let mut operations = simulation.run(rng.u64(..));
     for _ in 0..rng.u8(..4) {
         damage(&mut operations, rng);
@@ -247,7 +214,7 @@ fn assert_balanced(what: &str, [broken, kept]: [usize; 2]) {
 fn queue_verdicts_agree_with_the_oracle_on_every_contract_and_feature() {
     let mut tallies: BTreeMap<_, [usize; 2]> = BTreeMap::new();
     let mut strongest: BTreeMap<_, usize> = BTreeMap::new();
-    for seed in seeds() {
+    for seed in seeds(2500) {
         let history = random_queue_history(seed);
         let best = strongest_kept(&history, seed);
         let kept = Contract::ALL.map(|contract| agree(&history, contract, best, seed));
@@ -269,7 +236,7 @@ fn queue_verdicts_agree_with_the_oracle_on_every_contract_and_feature() {
 #[test]
 fn register_verdicts_agree_with_the_oracle() {
     let mut tally = [0; 2];
-    for seed in seeds() {
+    for seed in seeds(2500) {
         let history = random_register_history(seed);
         let best =
             oracle::keeps(&history, Contract::Linearizable).then_some(Contract::Linearizable);
@@ -280,7 +247,7 @@ fn register_verdicts_agree_with_the_oracle() {
 
 #[test]
 fn the_general_search_and_the_possible_contents_agree_with_the_oracle() {
-    for seed in seeds() {
+    for seed in seeds(2500) {
         let mut history = random_queue_history(seed);
         let operations: Vec<_> = history.operations().collect();
         let end = linearize(&QueueSpec::of(&history), &operations, &Options::default()).unwrap();
@@ -302,4 +269,28 @@ fn the_general_search_and_the_possible_contents_agree_with_the_oracle() {
             );
         }
     }
+}
+
+#[test]
+fn verdicts_agree_with_the_general_search_on_histories_too_long_for_the_oracle() {
+    let mut tally = [0; 2];
+    for seed in seeds(2500).step_by(5) {
+        let history = draw_queue_history(&mut Rng::with_seed(seed), 60);
+        let operations: Vec<_> = history.operations().collect();
+        let options = Options::default().memory(2 << 20);
+        let kept = match linearize(&QueueSpec::of(&history), &operations, &options).unwrap() {
+            Search::Found(_) => true,
+            Search::Stuck(_) => false,
+            Search::Unknown(_) => continue,
+        };
+        let verdict = check(&history, &Options::default()).unwrap();
+        assert_eq!(
+            verdict.name(),
+            if kept { "ok" } else { "violation" },
+            "seed {seed}\n{}",
+            listing(&history)
+        );
+        tally[usize::from(kept)] += 1;
+    }
+    assert_balanced("longer", tally);
 }

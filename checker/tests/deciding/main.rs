@@ -2,5 +2,22 @@
 
 mod agreement;
 mod damage;
+mod evidence;
+mod long;
 mod oracle;
+mod rules;
 mod simulate;
+
+use fifolab_check::{Action, Contract, History, Options, Verdict, check};
+
+/// The actions on one thread, one after another.
+fn in_turn(actions: impl IntoIterator<Item = Action>) -> History {
+    (0..)
+        .zip(actions)
+        .map(|(turn, action)| action.during(10 * turn, 10 * turn + 5).by(0))
+        .collect()
+}
+
+fn verdict(history: &History, contract: Contract) -> Verdict {
+    check(history, &Options::new(contract)).unwrap()
+}

@@ -6,6 +6,13 @@ use std::collections::{BinaryHeap, VecDeque};
 use fastrand::Rng;
 use fifolab_check::{Action, History, Operation};
 
+/// The seeds for a property test: `usual` many, or as many as `FIFOLAB_HISTORIES` says.
+pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("FIFOLAB_HISTORIES").map_or(usual, |count| {
+        count.parse().expect("FIFOLAB_HISTORIES is a count")
+    })
+}
+
 /// How threads use a simulated queue. Each chance is per operation.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Simulation {
@@ -51,7 +58,37 @@ impl Simulation {
         drain: false,
     };
 
-    /// The operations, in the order in which their calls took effect.
+    /// A few threads, about `most` operations at most, and a random choice of everything else.
+    pub(crate) fn small(rng: &mut Rng, most: usize) -> Self {
+        let mut sometimes = |chance: f64| if rng.u8(..4) == 0 { chance } else { 0.0 };
+        let (peeks, force_pushes, crashes, stalls) = (
+            sometimes(0.4),
+            sometimes(0.5),
+            sometimes(3.0 / most as f64),
+            sometimes(0.4),
+        );
+        let values = (rng.u8(..4) == 0).then(|| rng.u64(1..=4));
+        Self {
+            operations: rng.usize(1..=if values.is_some() { most / 2 } else { most }),
+            producers: rng.u32(0..=2),
+            consumers: rng.u32(0..=1),
+            mixed: rng.u32(1..=2),
+            capacity: rng
+                .bool()
+                .then(|| rng.usize(1..=3) - usize::from(rng.u8(..30) == 0)),
+            tick: [1, 40, 100, 250][rng.usize(..4)],
+            stalls: (stalls, 800),
+            batch: Self::PLAIN.batch + usize::from(rng.u8(..5) == 0),
+            split_batches: rng.bool(),
+            peeks,
+            force_pushes,
+            crashes,
+            values,
+            drain: rng.u8(..4) == 0,
+        }
+    }
+
+    /// The operations, in the order in which their calls finished taking effect.
     pub(crate) fn run(&self, seed: u64) -> Vec<Operation> {
         let threads = self.producers + self.consumers + self.mixed;
         let mut run = Run {

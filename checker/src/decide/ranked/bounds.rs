@@ -12,6 +12,7 @@
 //! optional step that takes no effect counts as coming after all the others.
 
 use super::steps::{Kind, Step, Steps};
+use crate::options::Budget;
 use crate::order::NONE;
 
 /// Values added, and values taken.
@@ -27,6 +28,7 @@ pub(super) struct Crossed(pub(super) u32);
 
 pub(super) struct Bounds<'a> {
     steps: &'a Steps,
+    events: Vec<Event>,
     /// Forwards, the least counts before each step. Backwards, minus the greatest counts after it.
     floors: Vec<[Counts; 2]>,
     totals: Counts,
@@ -44,7 +46,8 @@ impl<'a> Bounds<'a> {
     pub(super) fn new(steps: &'a Steps) -> Self {
         let mut floors = vec![[[0; 2]; 2]; steps.all.len()];
         let (mut called, mut returned) = ([0; 2], [0; 2]);
-        for event in events(steps) {
+        let events = events(steps);
+        for &event in &events {
             match event {
                 Event::Call(number) => {
                     floors[number as usize][FORWARDS] = returned;
@@ -58,6 +61,7 @@ impl<'a> Bounds<'a> {
         }
         Self {
             steps,
+            events,
             floors,
             totals: called,
             changed: false,
@@ -80,10 +84,10 @@ impl<'a> Bounds<'a> {
         .map(|count| -count)
     }
 
-    /// Applies every rule up to `rounds` times.
-    pub(super) fn tighten(&mut self, rounds: usize) -> Result<(), Crossed> {
-        let events = events(self.steps);
-        for _ in 0..rounds {
+    /// Applies every rule up to `rounds` times, while there is time.
+    pub(super) fn tighten(&mut self, rounds: usize, budget: &Budget) -> Result<(), Crossed> {
+        let events = std::mem::take(&mut self.events);
+        for _ in (0..rounds).take_while(|_| budget.allows(0).is_ok()) {
             self.changed = false;
             self.sweep(FORWARDS, events.iter().copied())?;
             self.separate(FORWARDS)?;
@@ -93,6 +97,7 @@ impl<'a> Bounds<'a> {
                 break;
             }
         }
+        self.events = events;
         Ok(())
     }
 

@@ -5,22 +5,23 @@
 //! choice that [`walk`] seldom has to back up.
 
 mod bounds;
+mod cycle;
+mod guide;
 mod position;
+mod retry;
 mod steps;
 mod walk;
 
 use self::bounds::{Bounds, Crossed};
-use self::position::Position;
+use self::guide::Guide;
 use self::steps::Steps;
-use self::walk::{End, Walk};
-use super::{Lead, Links, Outcome};
+use self::walk::{BYTES_PER_DEAD_END, End, Walk};
+use super::{Fault, Lead, Links, Outcome};
 use crate::History;
 use crate::options::Budget;
 
-/// How often the bounds are tightened before each walk.
-const ROUNDS: usize = 3;
-/// How many dead ends the first walk meets before it blames the order of arrivals.
-const FIRST_PATIENCE: usize = 256;
+/// By how much each attempt outdoes the one before.
+const GROWTH: usize = 8;
 
 pub(super) fn decide(
     history: &History,
@@ -29,26 +30,103 @@ pub(super) fn decide(
     budget: &Budget,
 ) -> Outcome {
     let steps = Steps::of(history, by_call, links);
-    let fails_near = |number: Option<u32>| {
-        Outcome::Fails(Lead::Near(number.map(|number| steps.at(number).index)))
-    };
+    let index_of = |number: u32| steps.at(number).index;
     let mut bounds = Bounds::new(&steps);
-    let mut patience = FIRST_PATIENCE;
+    // Where few operations overlap, a walk needs no more guidance than counting gives.
+    let (mut rounds, mut dead_ends, mut patience) = (0, 32 + steps.all.len() / 64, 256);
     loop {
-        if let Err(Crossed(number)) = bounds.tighten(ROUNDS) {
-            return fails_near(Some(number));
+        if let Err(Crossed(number)) = bounds.tighten(rounds, budget) {
+            return Outcome::Fails(Lead::Near(Some(index_of(number))));
         }
-        let mut walk = Walk::new(&steps, Position::start(&steps, &bounds));
-        match walk.run(budget, patience) {
+        let allowance = dead_ends.saturating_mul(BYTES_PER_DEAD_END);
+        let mut walk = Walk::new(&steps);
+        let end = walk.run(
+            &Guide::new(&steps, &bounds),
+            &budget.at_most(allowance),
+            patience,
+        );
+        if rounds == 0
+            && !matches!(end, End::Witness(_))
+            && let Some(adders) = cycle::find(&steps)
+        {
+            return Outcome::Fails(Lead::Fault(Fault::Circular {
+                adders: adders.into_iter().map(index_of).collect(),
+            }));
+        }
+        match end {
             End::Witness(order) => return Outcome::Holds(Some(order)),
-            End::Exhausted => return fails_near(walk.obstacle()),
-            End::GaveUp => patience *= 8,
-            End::OverBudget(reason) => {
-                return Outcome::Unknown(
-                    reason,
-                    walk.obstacle().map(|number| steps.at(number).index),
-                );
+            End::Exhausted => return Outcome::Fails(Lead::Near(walk.obstacle().map(index_of))),
+            End::GaveUp => patience *= GROWTH,
+            End::OverBudget => {
+                if let Err(reason) = budget.allows(allowance.saturating_add(1)) {
+                    return Outcome::Unknown(reason, walk.obstacle().map(index_of));
+                }
             }
         }
+        rounds = (rounds * GROWTH).clamp(3, 4096);
+        dead_ends = dead_ends.saturating_mul(GROWTH).max(4096 + steps.all.len());
+    }
+}
+
+#[cfg(test)]
+#[path = "../../../tests/deciding/simulate.rs"]
+mod simulate;
+
+/// Small histories are mostly decided before any tightening, so these ask for it outright.
+#[cfg(test)]
+mod tests {
+    use super::simulate::Simulation;
+    use super::*;
+    use crate::decide::Case;
+    use crate::{Action, Options};
+
+    /// `None` if the tightest bounds cross, or else whether a walk within them finds a witness.
+    fn walks_within_tightest_bounds(history: &History) -> Option<bool> {
+        let Case {
+            by_call,
+            links: Ok(links),
+            ..
+        } = Case::of(history)
+        else {
+            panic!("the values are not distinct")
+        };
+        let (steps, budget) = (
+            Steps::of(history, &by_call, &links),
+            Budget::start(&Options::default()),
+        );
+        let mut bounds = Bounds::new(&steps);
+        bounds.tighten(usize::MAX, &budget).ok()?;
+        let end = Walk::new(&steps).run(&Guide::new(&steps, &bounds), &budget, usize::MAX);
+        Some(matches!(end, End::Witness(_)) && cycle::find(&steps).is_none())
+    }
+
+    #[test]
+    fn the_tightest_bounds_leave_room_for_a_witness() {
+        for seed in super::simulate::seeds(2000) {
+            let simulation = Simulation {
+                values: None,
+                ..Simulation::small(&mut fastrand::Rng::with_seed(seed), 30)
+            };
+            assert_eq!(
+                walks_within_tightest_bounds(&simulation.history(&simulation.run(seed))),
+                Some(true),
+                "seed {seed}"
+            );
+        }
+    }
+
+    #[test]
+    fn bounds_cross_when_one_value_would_have_to_fill_the_queue_twice() {
+        let mut history = History::bounded(1);
+        history.extend([
+            Action::enqueue(1).during(0, 9),
+            Action::dequeue(1).during(0, 9),
+            Action::full(8).during(1, 2),
+            Action::enqueue(2).during(3, 4),
+            Action::dequeue(2).during(5, 6),
+        ]);
+        assert_eq!(walks_within_tightest_bounds(&history), Some(true));
+        history.push(Action::full(9).during(7, 8));
+        assert_eq!(walks_within_tightest_bounds(&history), None);
     }
 }

@@ -79,6 +79,8 @@ pub(super) struct Step {
     sibling: u32,
     /// The first step of another kind that `next` leads to.
     pub(super) turn: u32,
+    /// The `source` of the nearest step before it, along `previous`, that has one.
+    pub(super) earlier_source: u32,
     /// How many steps are called by the time it returns.
     pub(super) horizon: u32,
 }
@@ -152,6 +154,7 @@ fn list(history: &History, by_call: &[u32]) -> Vec<Step> {
             next: NONE,
             sibling: NONE,
             turn: NONE,
+            earlier_source: NONE,
             horizon: 0,
         };
         all.extend(kinds(&history.at(index)).iter().map(step));
@@ -205,7 +208,17 @@ fn link_threads(all: &mut [Step], history: &History) {
         if let Some(&(previous, ret)) = latest.get(&thread)
             && ret >= operation.call
         {
+            let Step {
+                source,
+                earlier_source,
+                ..
+            } = all[previous as usize];
             all[number].previous = previous;
+            all[number].earlier_source = if source == NONE {
+                earlier_source
+            } else {
+                source
+            };
         }
         latest.extend(operation.ret.map(|ret| (thread, (number as u32, ret))));
     }

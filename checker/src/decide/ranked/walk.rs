@@ -8,11 +8,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{ADDED, TAKEN};
+use super::guide::Guide;
 use super::position::Position;
+use super::retry::Retry;
 use super::steps::Steps;
-use crate::Unknown;
 use crate::decide::mix;
 use crate::options::Budget;
+
+/// Allowing for the slack in the tables.
+pub(super) const BYTES_PER_DEAD_END: usize = 64;
 
 /// Where a walk ended.
 pub(super) enum End {
@@ -21,7 +25,7 @@ pub(super) enum End {
     Exhausted,
     /// It ran out of choices, but only after ruling some out on a hunch.
     GaveUp,
-    OverBudget(Unknown),
+    OverBudget,
 }
 
 pub(super) struct Walk<'a> {
@@ -43,7 +47,8 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(steps: &'a Steps, position: Position<'a>) -> Self {
+    pub(super) fn new(steps: &'a Steps) -> Self {
+        let position = Position::start(steps);
         Self {
             steps,
             furthest: (0, position.due()),
@@ -64,17 +69,19 @@ impl<'a> Walk<'a> {
 
     /// Walks until it has an answer. After `patience` dead ends in a row that one order of arrivals
     /// led to, it blames that order and goes straight back to where it was chosen.
-    pub(super) fn run(&mut self, budget: &Budget, patience: usize) -> End {
+    pub(super) fn run(&mut self, guide: &Guide, budget: &Budget, patience: usize) -> End {
         let mut choices = Vec::new();
-        let (mut failures, mut deepest) = (0, 0);
+        let (mut failures, mut deepest, mut burials) = (0, 0, 0);
+        let mut retry = Retry::default();
         while !self.position.is_complete() {
-            self.position.choices(&mut choices);
+            guide.choices(&self.position, retry.style(), &mut choices);
             if let Some(number) = choices
                 .iter()
                 .copied()
                 .find(|&number| !self.is_known_to_fail(number))
             {
                 self.advance(number);
+                retry.reach(self.position.depth());
                 if self.position.depth() > deepest {
                     (failures, deepest) = (0, self.position.depth());
                 }
@@ -89,26 +96,28 @@ impl<'a> Walk<'a> {
                 };
             }
             failures += 1;
-            if failures > patience && reach < self.position.counts[ADDED] {
+            burials += 1;
+            if failures > patience && reach < self.position.counts()[ADDED] {
                 self.blame_order(reach);
                 (failures, deepest) = (0, 0);
             }
-            if let Err(reason) = budget.allows(self.bytes()) {
-                return End::OverBudget(reason);
+            if let Some(depth) = retry.fail(self.furthest.0) {
+                while self.position.depth() > depth {
+                    self.retreat(0);
+                }
+                (failures, deepest) = (0, 0);
+            }
+            if budget.allows(burials * BYTES_PER_DEAD_END).is_err() {
+                return End::OverBudget;
             }
         }
         End::Witness(self.position.witness())
     }
 
-    /// Allowing for the tables' slack.
-    fn bytes(&self) -> usize {
-        64 * (self.dead_ends.len() + self.suspects.len())
-    }
-
     fn advance(&mut self, number: u32) {
         self.enter(number);
         self.position.place(number);
-        self.reaches.push(self.position.counts[TAKEN]);
+        self.reaches.push(self.position.counts()[TAKEN]);
         if self.position.depth() > self.furthest.0 {
             self.furthest = (self.position.depth(), self.position.due());
         }
@@ -160,7 +169,7 @@ impl<'a> Walk<'a> {
     fn bury(&mut self) -> i32 {
         let reach = self.reaches[self.position.depth()];
         self.dead_ends
-            .insert(self.key(self.position.counts[TAKEN], reach));
+            .insert(self.key(self.position.counts()[TAKEN], reach));
         let known = self
             .dead_reaches
             .entry(self.placed as u64)
@@ -175,7 +184,7 @@ impl<'a> Walk<'a> {
         }
         self.enter(number);
         let [adds, takes] = self.steps.at(number).kind.moves();
-        let taken = self.position.counts[TAKEN] + takes;
+        let taken = self.position.counts()[TAKEN] + takes;
         let mut reaches = self
             .dead_reaches
             .get(&(self.placed as u64))
@@ -187,7 +196,7 @@ impl<'a> Walk<'a> {
             .or_else(|| {
                 let suspect =
                     adds == 1 && self.suspects.contains(&self.orders[self.orders.len() - 1]);
-                suspect.then_some(self.position.counts[ADDED])
+                suspect.then_some(self.position.counts()[ADDED])
             });
         self.leave(number);
         reach.inspect(|&reach| self.extend_reach(reach)).is_some()
@@ -195,7 +204,7 @@ impl<'a> Walk<'a> {
 
     fn blame_order(&mut self, reach: i32) {
         self.suspects.insert(self.orders[reach as usize + 1]);
-        while self.position.counts[ADDED] > reach {
+        while self.position.counts()[ADDED] > reach {
             self.retreat(reach);
         }
     }
