@@ -7,7 +7,7 @@ pub(super) fn figure(value: f64) -> String {
     }
     // The factor counts 9.996 as 10, which is what it rounds to.
     let magnitude = (value.abs() * 1.0005).log10().floor();
-    let decimals = (2.0 - magnitude).clamp(0.0, 9.0) as usize;
+    let decimals = (2.0 - magnitude).clamp(0.0, 5.0) as usize;
     format!("{value:.decimals$}")
 }
 
@@ -29,10 +29,11 @@ pub(super) fn bytes(bytes: f64) -> String {
 }
 
 pub(super) fn ratio(ratio: f64) -> String {
-    if (0.1..10.0).contains(&ratio) {
-        format!("{ratio:.2}×")
-    } else {
-        format!("{}×", figure(ratio))
+    match ratio {
+        ..0.005 => "<0.01×".to_owned(),
+        ..10.0 => format!("{ratio:.2}×"),
+        ..1e4 => format!("{}×", figure(ratio)),
+        _ => ">9999×".to_owned(),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Throughput in one case: a bar for each queue, its interval, and a dot for each repeat.
 //!
-//! It is a table and not a picture, so that long names wrap and a phone can rearrange it.
+//! It is a table and not a picture, so that long names wrap and the text keeps its size on a phone.
 
 use maud::{Markup, html};
 
@@ -57,10 +57,10 @@ fn bar(measurement: &Measurement, longest: f64) -> Markup {
                     (units::millions(rate.median)) " M/s, interval "
                     (units::millions(rate.low)) " to " (units::millions(rate.high))
                 }
-                rect.bar width=(at(rate.median)) y="2" height="14" rx="2" {}
-                @for &sample in &measurement.samples { circle cx=(at(sample)) cy="9" r="1.6" {} }
-                line.interval x1=(at(rate.low)) x2=(at(rate.high)) y1="9" y2="9" {}
-                @for end in [rate.low, rate.high] { line x1=(at(end)) x2=(at(end)) y1="4" y2="14" {} }
+                rect.bar width=(at(rate.median)) y="1" height="10" rx="2" {}
+                @for &sample in &measurement.samples { circle cx=(at(sample)) cy="6" r="1.6" {} }
+                line.interval x1=(at(rate.low)) x2=(at(rate.high)) y1="6" y2="6" {}
+                @for end in [rate.low, rate.high] { line x1=(at(end)) x2=(at(end)) y1="2" y2="10" {} }
             }
         }
     }

@@ -56,9 +56,9 @@ impl Chart<'_> {
             svg.chart viewBox={ "0 0 " (SIZE.0) " " (SIZE.1) } role="img" aria-label=(description) {
                 g.axes { (self.layer(|plot| self.axes(plot))) }
                 // The first queue is drawn last, on top.
-                @for line in self.lines.iter().rev() {
+                @for (index, line) in self.lines.iter().enumerate().rev() {
                     g.line.(page.palette.class(line.queue)).broken[page.judge.disqualifies(line.queue)]
-                        data-queue=(line.queue)
+                        data-queue=(line.queue) transform={ "translate(" (self.dodge(index)) ")" }
                     {
                         title { (self.tooltip(line)) }
                         (self.layer(|plot| trace(plot, line, page.palette.marker(line.queue))))
@@ -68,14 +68,24 @@ impl Chart<'_> {
         }
     }
 
+    /// A small shift sideways, so that one queue's error bar does not hide another's.
+    fn dodge(&self, index: usize) -> f32 {
+        let mut points = self.lines.iter().flat_map(|line| &line.points);
+        if !points.any(|point| point.interval.is_some()) {
+            return 0.0;
+        }
+        let lines = self.lines.len() as f32;
+        (index as f32 - (lines - 1.0) / 2.0) * (14.0 / lines).min(2.5)
+    }
+
     fn layer(&self, draw: impl FnOnce(&mut Plot) -> Drawn) -> Markup {
         let mut svg = String::new();
         let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
         let drawn = ChartBuilder::on(&area)
             .margin_top(10)
             .margin_right(28)
-            .x_label_area_size(42)
-            .y_label_area_size(68)
+            .x_label_area_size(46)
+            .y_label_area_size(78)
             .build_cartesian_2d(self.x.clone(), self.y.clone())
             .and_then(|mut plot| draw(&mut plot));
         drawn.expect("drawing into a string does not fail");
@@ -93,6 +103,7 @@ impl Chart<'_> {
         plot.configure_mesh()
             .bold_line_style(GRID)
             .axis_style(GRID)
+            .set_all_tick_mark_size(8)
             .label_style(("sans-serif", 15))
             .x_desc(self.x.title)
             .y_desc(self.y.title)
