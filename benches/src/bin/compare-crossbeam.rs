@@ -20,7 +20,7 @@ struct Args {
     #[arg(value_name = "FILTER")]
     filters: Vec<String>,
     /// Runs of each queue for each row
-    #[arg(long, default_value_t = 41, value_parser = value_parser!(u16).range(1..))]
+    #[arg(long, default_value_t = 31, value_parser = value_parser!(u16).range(1..))]
     repeats: u16,
     /// Milliseconds for one run; three times that where threads share cores
     #[arg(long, default_value_t = 2, value_parser = value_parser!(u64).range(1..=1000))]
