@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 use stateright::Model;
 
 use crate::Explorer;
-use crate::machines::enabled;
 use crate::machines::herlihy_wing::{self, Action, HerlihyWing};
 use crate::machines::parts::{MAX_ITEMS, MAX_PROCESSES, Value};
+use crate::verify::enabled;
 
 /// One operation in a thread's script.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

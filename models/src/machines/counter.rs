@@ -64,10 +64,10 @@ impl Model for Counter {
         match action {
             Action::Read(thread) => next.threads[thread] = Thread::Read(state.counter),
             Action::Write(thread, value) => {
-                (next.counter, next.threads[thread]) = (value, Thread::Done)
+                (next.counter, next.threads[thread]) = (value, Thread::Done);
             }
             Action::Add(thread) => {
-                (next.counter, next.threads[thread]) = (state.counter + 1, Thread::Done)
+                (next.counter, next.threads[thread]) = (state.counter + 1, Thread::Done);
             }
         }
         Some(next)

@@ -224,7 +224,7 @@ impl Model for HerlihyWing {
                 };
             }
             Action::Read { consumer } => {
-                next.consumers[consumer] = Consumer::scanning(0, state.back)
+                next.consumers[consumer] = Consumer::scanning(0, state.back);
             }
             Action::Swap {
                 consumer,

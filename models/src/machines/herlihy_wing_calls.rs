@@ -8,6 +8,7 @@ use super::Interface;
 use super::herlihy_wing::{self, HerlihyWing};
 use super::parts::{Name, PerProcess, Value, Variables, debug_by_variables, for_each_of};
 use crate::Observed;
+use crate::verify::enabled;
 
 #[derive(Clone, Copy)]
 pub(crate) struct HerlihyWingCalls {
@@ -67,7 +68,7 @@ impl Model for HerlihyWingCalls {
 
     fn actions(&self, state: &State, actions: &mut Vec<Action>) {
         // Listed process by process, so that of equally short traces the tidiest is found first.
-        let accesses = super::enabled(&self.base, &state.base);
+        let accesses = enabled(&self.base, &state.base);
         let accesses_of = |name| {
             accesses
                 .iter()
@@ -81,7 +82,7 @@ impl Model for HerlihyWingCalls {
                     Value::all(self.base.values).map(|value| Action::CallEnqueue(producer, value)),
                 ),
                 Some(_) if state.stored[producer] => {
-                    actions.push(Action::ReturnFromEnqueue(producer))
+                    actions.push(Action::ReturnFromEnqueue(producer));
                 }
                 Some(_) => actions.extend(accesses_of(Name::producer(producer))),
             }
@@ -90,7 +91,7 @@ impl Model for HerlihyWingCalls {
             match (got, state.base.consumers[consumer].got()) {
                 (Some(_), _) => actions.push(Action::CallDequeue(consumer)),
                 (None, Some(value)) if state.found[consumer] => {
-                    actions.push(Action::ReturnFromDequeue(consumer, value))
+                    actions.push(Action::ReturnFromDequeue(consumer, value));
                 }
                 (None, _) => actions.extend(accesses_of(Name::consumer(consumer))),
             }
@@ -101,7 +102,7 @@ impl Model for HerlihyWingCalls {
         let mut next = *state;
         match action {
             Action::CallEnqueue(producer, value) => {
-                next.interface.enqueuing[producer] = Some(value)
+                next.interface.enqueuing[producer] = Some(value);
             }
             Action::CallDequeue(consumer) => next.interface.got[consumer] = None,
             Action::Access(access) => {

@@ -9,7 +9,7 @@ use stateright::Model;
 use super::Interface;
 use super::herlihy_wing::{self, Action, HerlihyWing};
 use super::partial_order::{Element, PartialOrder};
-use super::parts::{Variables, debug_by_variables};
+use super::parts::{PerProcess, Variables, debug_by_variables};
 use super::po_fifo::{self, PoFifo};
 use crate::Observed;
 
@@ -60,8 +60,7 @@ impl State {
                 .reservation()
                 .map(|(id, value)| Element { value, id })
         };
-        let adding: super::parts::PerProcess<_> =
-            self.base.producers.iter().map(reserved).collect();
+        let adding: PerProcess<_> = self.base.producers.iter().map(reserved).collect();
         let mut order = PartialOrder::empty(self.base.slots.len() as u8);
         for element in self.stored().chain(adding.into_iter().flatten()) {
             order.insert(element, self.history.before(element));

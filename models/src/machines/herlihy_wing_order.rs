@@ -13,9 +13,10 @@ use super::herlihy_wing::{
     Action::{Store, Swap},
     HerlihyWing,
 };
-use super::parts::{Name, OrBlank, Sequence, Variables, debug_by_variables, permutations};
+use super::parts::{Name, OrBlank, Sequence, Variables, debug_by_variables, orderings};
 use super::{Interface, queue, timed_queue};
 use crate::Observed;
+use crate::verify::enabled;
 
 #[derive(Clone, Copy)]
 pub(crate) struct HerlihyWingOrder {
@@ -100,12 +101,15 @@ impl Model for HerlihyWingOrder {
             effective: 0,
             storing: None,
         };
-        permutations(&slots).into_iter().map(start).collect()
+        orderings(&slots, |_, _| true)
+            .into_iter()
+            .map(start)
+            .collect()
     }
 
     fn actions(&self, state: &State, actions: &mut Vec<Action>) {
         actions.extend(
-            super::enabled(&self.base, &state.base)
+            enabled(&self.base, &state.base)
                 .into_iter()
                 .filter_map(|step| state.admit(step)),
         );

@@ -131,10 +131,10 @@ impl Model for HerlihyWingSchedule {
             Turn::Step(Action::Reserve { value, .. })
                 if self.takes_effect_at_reserve(state, value) =>
             {
-                next.sequence.push(value)
+                next.sequence.push(value);
             }
             Turn::Step(Action::Store { value, .. }) if !state.sequence.contains(&value) => {
-                next.sequence.push(value)
+                next.sequence.push(value);
             }
             Turn::Step(Action::Swap {
                 found: Some(value), ..

@@ -9,12 +9,15 @@ use stateright::Model;
 
 use super::herlihy_wing::{self, HerlihyWing};
 use super::parts::{Name, Variables, debug_by_variables};
+use crate::verify::enabled;
 
 #[derive(Clone, Copy)]
 pub(crate) struct HerlihyWingTurns {
     /// Must be made by [`HerlihyWing::once`].
     pub(crate) base: HerlihyWing,
     pub(crate) turns: u8,
+    /// Broken: the last consumer never gets a turn.
+    pub(crate) starves_the_last: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,12 +35,13 @@ pub(crate) enum Turn {
 impl HerlihyWingTurns {
     pub(crate) fn processes(&self) -> impl Iterator<Item = Name> + use<> {
         let producers = (0..self.base.producers.into()).map(Name::producer);
-        producers.chain((0..self.base.consumers.into()).map(Name::consumer))
+        let consumers = self.base.consumers - u8::from(self.starves_the_last);
+        producers.chain((0..consumers.into()).map(Name::consumer))
     }
 
     /// What a process does with its turn.
     pub(crate) fn turn(&self, state: &herlihy_wing::State, process: Name) -> Turn {
-        let step = super::enabled(&self.base, state)
+        let step = enabled(&self.base, state)
             .into_iter()
             .find(|step| step.process() == process);
         step.map_or(Turn::Idle(process), Turn::Step)

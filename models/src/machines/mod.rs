@@ -25,11 +25,3 @@ pub(crate) mod timed_queue;
 
 pub use fifo::Fifo;
 pub use interface::Interface;
-use stateright::Model;
-
-/// The actions that a machine can take from a state.
-pub(crate) fn enabled<M: Model>(machine: &M, state: &M::State) -> Vec<M::Action> {
-    let mut actions = Vec::with_capacity(parts::MAX_ITEMS);
-    machine.actions(state, &mut actions);
-    actions
-}

@@ -107,14 +107,18 @@ pub(crate) fn sequences<T: Copy + Default>(choices: &[T], length: u8) -> Vec<Seq
     })
 }
 
-/// Every order of some distinct items.
-pub(crate) fn permutations<T: Copy + Default + PartialEq>(items: &[T]) -> Vec<Sequence<T>> {
+/// Every order of some distinct items in which each item `may_follow` those before it.
+pub(crate) fn orderings<T: Copy + Default + PartialEq>(
+    items: &[T],
+    may_follow: impl Fn(&[T], T) -> bool,
+) -> Vec<Sequence<T>> {
+    let may_follow = &may_follow;
     items.iter().fold(vec![Sequence::new()], |shorter, _| {
         let longer = |start: Sequence<T>| {
-            items
+            let next = items
                 .iter()
-                .filter(move |item| !start.contains(item))
-                .map(move |&item| appended(start, item))
+                .filter(move |&&item| !start.contains(&item) && may_follow(&start, item));
+            next.map(move |&item| appended(start, item))
         };
         shorter.into_iter().flat_map(longer).collect()
     })

@@ -14,6 +14,7 @@ use super::po_fifo::{
     Action::{BeginEnqueue, EndDequeue},
     PoFifo,
 };
+use crate::verify::enabled;
 
 #[derive(Clone, Copy)]
 pub(crate) struct PoFifoP {
@@ -59,7 +60,7 @@ impl Model for PoFifoP {
     }
 
     fn actions(&self, state: &State, actions: &mut Vec<Action>) {
-        for base in super::enabled(&self.base, &state.base) {
+        for base in enabled(&self.base, &state.base) {
             match base {
                 BeginEnqueue(_, own) => {
                     let guesses = self

@@ -16,6 +16,7 @@ use super::po_fifo::Action::{BeginDequeue, BeginEnqueue, EndDequeue, EndEnqueue}
 use super::po_fifo_p::{self, PoFifoP};
 use super::{Fifo, Interface, fifo};
 use crate::Observed;
+use crate::verify::enabled;
 
 #[derive(Clone, Copy)]
 pub(crate) struct PoFifoPq {
@@ -149,7 +150,7 @@ impl Model for PoFifoPq {
         if let Stutter::Owed(_) = state.stutter {
             return actions.push(Action::Append);
         }
-        let steps = super::enabled(&self.prophetic, &state.prophetic);
+        let steps = enabled(&self.prophetic, &state.prophetic);
         actions.extend(
             steps
                 .into_iter()

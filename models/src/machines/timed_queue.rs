@@ -127,7 +127,7 @@ impl Model for TimedQueue {
             }
             Action::BeginDequeue(consumer) => next.interface.got[consumer] = None,
             Action::EndDequeue(consumer) => {
-                next.interface.got[consumer] = Some(next.queue.sequence.remove(0))
+                next.interface.got[consumer] = Some(next.queue.sequence.remove(0));
             }
         }
         Some(next)

@@ -4,13 +4,13 @@
 //! same things: the subset construction. The follower is lost when that set is empty.
 
 use std::fmt::{self, Debug};
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use ahash::AHashMap;
+use ahash::{AHashMap, AHashSet};
 use stateright::Model;
-use stateright::util::HashableHashSet;
 
+use super::engine::fingerprint;
 use super::{Explorer, Machine, Observed, Report, starts, steps};
 
 impl Explorer {
@@ -50,7 +50,7 @@ impl Explorer {
         shadowed: &Shadowed<Leader, Follower, View>,
         reason: &str,
     ) -> Report {
-        self.find(shadowed, |pair| pair.followers.is_empty())
+        self.find(shadowed, |pair| pair.entered.is_empty())
             .refutes(|_| reason.into())
     }
 }
@@ -59,6 +59,9 @@ impl Explorer {
 pub(crate) trait Seen: Clone + Eq + Hash + 'static {}
 
 impl<T: Clone + Eq + Hash + 'static> Seen for T {}
+
+/// States, by what they show.
+type Groups<View, State> = AHashMap<View, Vec<State>>;
 
 type See<M, View> = Arc<dyn Fn(&<M as Model>::State) -> View + Send + Sync>;
 
@@ -71,11 +74,14 @@ pub(crate) struct Shadowed<Leader: Machine, Follower: Machine, View> {
     see_follower: See<Follower, View>,
 }
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct Pair<L, F: Eq + Hash> {
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Pair<L, F> {
     pub(crate) leader: L,
-    /// Closed under the follower's hidden steps.
-    pub(crate) followers: Arc<HashableHashSet<F>>,
+    /// Where the follower could be just after the last visible step, in fingerprint order. Its
+    /// hidden steps are taken when the pair is visited, which is once; pairs are made far more often.
+    entered: Arc<[F]>,
+    /// The fingerprint of `entered`.
+    digest: u64,
 }
 
 impl<Leader: Observed, Follower: Observed<Visible = Leader::Visible>>
@@ -108,38 +114,58 @@ impl<Leader: Machine, Follower: Machine, View: Seen> Shadowed<Leader, Follower, 
         }
     }
 
-    fn by_view(
+    /// Everywhere the follower could be.
+    pub(crate) fn followers(
         &self,
-        states: impl IntoIterator<Item = Follower::State>,
-    ) -> AHashMap<View, Vec<Follower::State>> {
-        let mut groups = AHashMap::<_, Vec<_>>::new();
-        for state in states {
-            groups
-                .entry((self.see_follower)(&state))
-                .or_default()
-                .push(state);
-        }
-        groups
+        pair: &Pair<Leader::State, Follower::State>,
+    ) -> AHashSet<Follower::State> {
+        self.spread(pair, &mut Groups::new())
     }
 
-    /// Pairs the leader with the candidates that look like it, and with all that they reach unseen.
+    /// Takes all the follower's hidden steps, and adds to `exits` where its visible steps lead.
+    fn spread(
+        &self,
+        pair: &Pair<Leader::State, Follower::State>,
+        exits: &mut Groups<View, Follower::State>,
+    ) -> AHashSet<Follower::State> {
+        let view = (self.see_leader)(&pair.leader);
+        let mut unvisited = pair.entered.to_vec();
+        let mut followers = AHashSet::with_capacity(unvisited.len());
+        while let Some(state) = unvisited.pop() {
+            if !followers.insert(state.clone()) {
+                continue;
+            }
+            for (_, next) in steps(&self.follower, &state) {
+                match (self.see_follower)(&next) {
+                    same if same == view => unvisited.push(next),
+                    other => exits.entry(other).or_default().push(next),
+                }
+            }
+        }
+        followers
+    }
+
+    /// Pairs the leader with the candidates that look like it.
     fn pair(
         &self,
         leader: Leader::State,
-        candidates: &AHashMap<View, Vec<Follower::State>>,
+        candidates: &Groups<View, Follower::State>,
     ) -> Pair<Leader::State, Follower::State> {
-        let view = (self.see_leader)(&leader);
-        let mut unvisited = candidates.get(&view).cloned().unwrap_or_default();
-        let mut followers = HashableHashSet::with_capacity(unvisited.len());
-        while let Some(state) = unvisited.pop() {
-            if followers.insert(state.clone()) {
-                let next = steps(&self.follower, &state).map(|(_, next)| next);
-                unvisited.extend(next.filter(|next| (self.see_follower)(next) == view));
-            }
-        }
+        let alike = candidates
+            .get(&(self.see_leader)(&leader))
+            .map_or(&[][..], Vec::as_slice);
+        let mut keys: Vec<(u64, usize)> = alike.iter().map(fingerprint).zip(0..).collect();
+        keys.sort_unstable();
+        keys.dedup_by_key(|&mut (key, _)| key);
         Pair {
             leader,
-            followers: Arc::new(followers),
+            entered: keys
+                .iter()
+                .map(|&(_, place)| alike[place].clone())
+                .collect(),
+            digest: keys
+                .iter()
+                .fold(0, |digest, (key, _)| fingerprint(&(digest, key))),
         }
     }
 }
@@ -150,7 +176,13 @@ impl<Leader: Machine, Follower: Machine, View: Seen> Model for Shadowed<Leader, 
     type Action = (Leader::Action, Self::State);
 
     fn init_states(&self) -> Vec<Self::State> {
-        let candidates = self.by_view(starts(&self.follower));
+        let mut candidates = Groups::new();
+        for start in starts(&self.follower) {
+            candidates
+                .entry((self.see_follower)(&start))
+                .or_default()
+                .push(start);
+        }
         starts(&self.leader)
             .into_iter()
             .map(|leader| self.pair(leader, &candidates))
@@ -159,22 +191,19 @@ impl<Leader: Machine, Follower: Machine, View: Seen> Model for Shadowed<Leader, 
 
     fn actions(&self, pair: &Self::State, actions: &mut Vec<Self::Action>) {
         let view = (self.see_leader)(&pair.leader);
-        let moved = pair
-            .followers
-            .iter()
-            .flat_map(|state| steps(&self.follower, state));
-        let candidates = self.by_view(moved.map(|(_, next)| next));
+        let mut exits = Groups::new();
+        self.spread(pair, &mut exits);
         actions.extend(steps(&self.leader, &pair.leader).map(|(action, leader)| {
             if (self.see_leader)(&leader) == view {
                 (
                     action,
                     Pair {
                         leader,
-                        followers: Arc::clone(&pair.followers),
+                        ..pair.clone()
                     },
                 )
             } else {
-                (action, self.pair(leader, &candidates))
+                (action, self.pair(leader, &exits))
             }
         }));
     }
@@ -188,8 +217,14 @@ impl<Leader: Machine, Follower: Machine, View: Seen> Model for Shadowed<Leader, 
     }
 }
 
+impl<L: Hash, F> Hash for Pair<L, F> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.leader, self.digest).hash(hasher);
+    }
+}
+
 /// Traces show the leader alone.
-impl<L: Debug, F: Eq + Hash> Debug for Pair<L, F> {
+impl<L: Debug, F> Debug for Pair<L, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.leader.fmt(f)
     }

@@ -3,6 +3,7 @@
 //! stateright visits the states. Each file here turns one question into such a visit, and adds
 //! its method to [`Explorer`].
 
+mod engine;
 mod graph;
 mod inclusion;
 mod induction;
@@ -78,7 +79,7 @@ pub struct Explorer {
 
 impl Explorer {
     /// The limit of a new explorer.
-    pub const DEFAULT_MAX_STATES: usize = 20_000_000;
+    pub const DEFAULT_MAX_STATES: usize = 10_000_000;
 
     /// An explorer with the default limit that reports no progress.
     pub fn new() -> Self {
@@ -138,15 +139,22 @@ fn starts<M: Machine>(machine: &M) -> Vec<M::State> {
     starts
 }
 
+/// The actions that a machine can take from a state.
+pub(crate) fn enabled<M: Model>(machine: &M, state: &M::State) -> Vec<M::Action> {
+    let mut actions = Vec::with_capacity(16);
+    machine.actions(state, &mut actions);
+    actions
+}
+
 /// The steps from a state that stay inside the model's boundary.
 pub(crate) fn steps<M: Machine>(
     machine: &M,
     from: &M::State,
 ) -> impl Iterator<Item = (M::Action, M::State)> {
-    let mut actions = Vec::new();
-    machine.actions(from, &mut actions);
-    actions.into_iter().filter_map(move |action| {
-        let to = machine.next_state(from, action.clone())?;
-        machine.within_boundary(&to).then_some((action, to))
-    })
+    enabled(machine, from)
+        .into_iter()
+        .filter_map(move |action| {
+            let to = machine.next_state(from, action.clone())?;
+            machine.within_boundary(&to).then_some((action, to))
+        })
 }

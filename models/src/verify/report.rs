@@ -38,6 +38,17 @@ pub struct Counterexample {
     pub trace: Trace,
 }
 
+impl Verdict {
+    /// `holds`, `fails` or `undecided`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Fails(_) => "fails",
+            Self::Undecided(_) => "undecided",
+        }
+    }
+}
+
 impl Report {
     /// Whether the verdict is [`Verdict::Holds`].
     pub fn holds(&self) -> bool {
@@ -74,6 +85,14 @@ impl Report {
             verdict: Verdict::Undecided(reason.into()),
             states,
         }
+    }
+
+    /// Words a failure in the terms of the claim at hand.
+    pub(crate) fn because(mut self, reason: &str) -> Self {
+        if let Verdict::Fails(counterexample) = &mut self.verdict {
+            counterexample.reason = reason.into();
+        }
+        self
     }
 
     /// Runs a further check if this one held. When both hold, the larger search is counted.

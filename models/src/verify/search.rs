@@ -1,20 +1,9 @@
-//! The one place that drives stateright: a breadth-first search for a wanted state or step.
+//! The search that every check comes down to: a shortest behaviour to a wanted state or step.
 
-use std::panic::resume_unwind;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
-use stateright::{Checker, Model, Path, Property};
-
-use super::{Explorer, Machine, Report, Trace};
-
-/// How often the limit is tested and progress reported.
-const POLL: Duration = Duration::from_millis(20);
-
-const NOT_FOUND: &str = "the wanted state is not reached";
+use super::engine::{Erased, Explored, Space};
+use super::{Explorer, Machine, Report, Trace, starts, steps};
 
 /// How a search ended.
 pub(crate) struct Search<M: Machine> {
@@ -57,30 +46,18 @@ impl Explorer {
         search
     }
 
-    // The closure is boxed so that stateright is compiled once per machine, not once per question.
-    fn search<M: Machine>(&self, machine: &M, wanted: Wanted<M>) -> Search<M> {
-        let watched = Watched {
+    // The closure is boxed so that this is compiled once per machine, not once per question.
+    fn search<M: Machine>(&self, machine: &M, wanted: Wanted<M::State>) -> Search<M> {
+        let question = Question {
             machine: machine.clone(),
             wanted,
-            stop: AtomicBool::new(false),
         };
-        let mut checker = watched.checker().spawn_bfs();
-        poll_until_joined(checker.handles(), || {
-            let states = checker.unique_state_count();
-            (self.progress)(states);
-            // Relaxed: the flag guards no data.
-            checker.model().stop.store(!self.allows(states), Relaxed);
-        });
-
-        // Whatever was found past the limit is dropped, so that timing cannot change the verdict.
-        let states = checker.unique_state_count();
-        let (report, found) = if self.allows(states) {
-            (
+        let (report, found) = match self.explore(Box::new(question)) {
+            Some(Explored { states, way }) => (
                 Report::holding(states),
-                checker.discovery(NOT_FOUND).map(Behaviour::along),
-            )
-        } else {
-            (self.gave_up(), None)
+                way.map(|way| Behaviour::along(machine, &way)),
+            ),
+            None => (self.gave_up(), None),
         };
         Search {
             machine: machine.clone(),
@@ -110,13 +87,15 @@ impl<M: Machine> Search<M> {
 }
 
 impl<M: Machine> Behaviour<M> {
-    fn along(path: Path<M::State, M::Action>) -> Self {
-        let (states, actions): (Vec<_>, Vec<_>) = path.into_vec().into_iter().unzip();
-        let mut states = states.into_iter();
-        let start = states.next().expect("a path has a first state");
+    fn along(machine: &M, way: &[Erased]) -> Self {
+        let step = |pair: &[Erased]| {
+            let step =
+                steps(machine, pair[0].get()).find(|(_, to)| to == pair[1].get::<M::State>());
+            step.expect("a model's steps must be the same each time they are asked for")
+        };
         Self {
-            start,
-            steps: actions.into_iter().flatten().zip(states).collect(),
+            start: way[0].get::<M::State>().clone(),
+            steps: way.windows(2).map(step).collect(),
         }
     }
 
@@ -140,52 +119,23 @@ impl<M: Machine> Behaviour<M> {
     }
 }
 
-/// Waits for stateright's workers, and passes on a panic from the model.
-fn poll_until_joined(workers: Vec<JoinHandle<()>>, poll: impl Fn()) {
-    let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || sender.send(workers.into_iter().try_for_each(JoinHandle::join)));
-    loop {
-        match receiver.recv_timeout(POLL) {
-            Err(RecvTimeoutError::Timeout) => poll(),
-            Ok(Err(panic)) => resume_unwind(panic),
-            Ok(Ok(())) | Err(RecvTimeoutError::Disconnected) => return,
-        }
-    }
-}
+type Wanted<State> = Box<dyn Fn(&State) -> bool + Send + Sync>;
 
-type Wanted<M> = Box<dyn Fn(&<M as Model>::State) -> bool + Send + Sync>;
-
-/// A machine with exactly one property. With several, stateright searches on after the first
-/// failure and may replace its trace with a longer one.
-struct Watched<M: Machine> {
+struct Question<M: Machine> {
     machine: M,
-    wanted: Wanted<M>,
-    stop: AtomicBool,
+    wanted: Wanted<M::State>,
 }
 
-impl<M: Machine> Model for Watched<M> {
-    type State = M::State;
-    type Action = M::Action;
-
-    fn init_states(&self) -> Vec<M::State> {
-        self.machine.init_states()
+impl<M: Machine> Space for Question<M> {
+    fn starts(&self) -> Vec<Erased> {
+        starts(&self.machine).into_iter().map(Erased::new).collect()
     }
 
-    fn actions(&self, state: &M::State, actions: &mut Vec<M::Action>) {
-        self.machine.actions(state, actions);
+    fn successors(&self, state: &Erased, out: &mut Vec<Erased>) {
+        out.extend(steps(&self.machine, state.get()).map(|(_, to)| Erased::new(to)));
     }
 
-    fn next_state(&self, state: &M::State, action: M::Action) -> Option<M::State> {
-        self.machine.next_state(state, action)
-    }
-
-    fn within_boundary(&self, state: &M::State) -> bool {
-        self.machine.within_boundary(state)
-    }
-
-    fn properties(&self) -> Vec<Property<Self>> {
-        vec![Property::always(NOT_FOUND, |watched: &Self, state| {
-            !watched.stop.load(Relaxed) && !(watched.wanted)(state)
-        })]
+    fn is_wanted(&self, state: &Erased) -> bool {
+        (self.wanted)(state.get())
     }
 }

@@ -40,7 +40,7 @@ pub struct Variable {
 }
 
 impl Trace {
-    pub(super) fn starting_at(state: &impl Debug) -> Self {
+    pub(super) fn starting_at(state: &dyn Debug) -> Self {
         Self {
             start: Variable::all(state),
             ..Self::default()
@@ -92,18 +92,18 @@ impl Display for Trace {
 
 impl Variable {
     /// The fields of a state.
-    pub(super) fn all(state: &impl Debug) -> Vec<Self> {
+    pub(super) fn all(state: &dyn Debug) -> Vec<Self> {
         fields(state).map_or_else(|| vec![Self::whole(state)], |(_, fields)| fields)
     }
 
     /// The fields of `to` that differ from those of `from`.
-    pub(super) fn changed<S: Debug + PartialEq>(from: &S, to: &S) -> Vec<Self> {
+    pub(super) fn changed(from: &dyn Debug, to: &dyn Debug) -> Vec<Self> {
         match (fields(from), fields(to)) {
             (Some((old_name, old)), Some((name, mut new))) if old_name == name => {
                 new.retain(|variable| !old.contains(variable));
                 new
             }
-            _ if from == to => Vec::new(),
+            _ if Self::whole(from) == Self::whole(to) => Vec::new(),
             _ => vec![Self::whole(to)],
         }
     }
@@ -116,7 +116,7 @@ impl Variable {
             .join("; ")
     }
 
-    fn whole(state: &impl Debug) -> Self {
+    fn whole(state: &dyn Debug) -> Self {
         Self {
             name: "state".into(),
             value: format!("{state:?}"),
@@ -133,7 +133,7 @@ impl Display for Variable {
 /// The name and fields of a struct, or `None` for anything else.
 ///
 /// `{:#?}` starts each field on a line indented once, and indents whatever is inside it further.
-fn fields(state: &impl Debug) -> Option<(String, Vec<Variable>)> {
+fn fields(state: &dyn Debug) -> Option<(String, Vec<Variable>)> {
     let text = format!("{state:#?}");
     let (name, body) = text.strip_suffix("\n}")?.split_once(" {\n")?;
     if name.contains('\n') {
