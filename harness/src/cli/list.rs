@@ -52,7 +52,10 @@ impl Args {
             workloads: workload::ALL
                 .map(|it| Entry::new(it.name, it.summary))
                 .into(),
-            models: vec![],
+            models: fifolab_model::MODELS
+                .iter()
+                .map(|it| Entry::new(it.name, it.summary))
+                .collect(),
         };
         if self.json {
             output::print(serde_json::to_string(&lists)?)?;

@@ -7,6 +7,7 @@ mod header;
 mod list;
 mod litmus;
 mod machine;
+mod model;
 mod output;
 mod report;
 mod run;
@@ -45,6 +46,7 @@ enum Command {
     Run(Box<run::Args>),
     Stress(stress::Args),
     Check(check::Args),
+    Model(model::Args),
     Litmus(litmus::Args),
     Compare(compare::Args),
     Report(report::Args),
@@ -60,6 +62,7 @@ impl Command {
             Self::Run(args) => args.execute(catalog),
             Self::Stress(args) => args.execute(catalog),
             Self::Check(args) => args.execute(),
+            Self::Model(args) => args.execute(),
             Self::Litmus(args) => args.execute(),
             Self::Compare(args) => args.execute(),
             Self::Report(args) => args.execute(),

@@ -4,6 +4,7 @@
 
 mod compare;
 mod machine;
+mod model;
 mod report;
 mod run;
 mod usage;
