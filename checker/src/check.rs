@@ -1,14 +1,11 @@
 //! From a history to a verdict.
 
-use std::{panic, thread};
-
 use crate::decide::{Case, Judge, Links, Outcome};
 use crate::options::Budget;
 use crate::order::{self, Operations};
-use crate::{Contract, History, Malformed, Object, Operation, Options, Verdict, Witness, evidence};
-
-/// From this many operations on, a second thread pays for itself.
-const WORTH_A_THREAD: usize = 100_000;
+use crate::{
+    Contract, History, Malformed, Object, Operation, Options, Verdict, Witness, evidence, parallel,
+};
 
 /// Decides whether `history` keeps the contract in `options`.
 ///
@@ -37,8 +34,8 @@ pub fn check(history: &History, options: &Options) -> Result<Verdict, Malformed>
         Object::Queue => options.contract,
         Object::Register => Contract::Linearizable,
     };
-    let (by_call, (one_object, links)) = both(
-        history.len() >= WORTH_A_THREAD,
+    let (by_call, (one_object, links)) = parallel::both(
+        history.len(),
         || order::validate(history),
         || (validate_object(history), Links::of(history)),
     );
@@ -88,26 +85,4 @@ fn validate_capacity(case: &Case, contract: Contract) -> Result<(), Malformed> {
             );
             Err(history.malformed(index as u32, cause))
         })
-}
-
-/// Runs two jobs, side by side if `parallel` and the system has a thread to give.
-fn both<A, B: Send>(
-    parallel: bool,
-    here: impl FnOnce() -> A,
-    there: impl Fn() -> B + Sync,
-) -> (A, B) {
-    thread::scope(|scope| {
-        let helper = parallel
-            .then(|| thread::Builder::new().spawn_scoped(scope, &there).ok())
-            .flatten();
-        let first = here();
-        (
-            first,
-            helper.map_or_else(&there, |helper| {
-                helper
-                    .join()
-                    .unwrap_or_else(|cause| panic::resume_unwind(cause))
-            }),
-        )
-    })
 }

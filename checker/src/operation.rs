@@ -312,22 +312,4 @@ impl Operation {
     pub(crate) fn may_have_taken(&self) -> bool {
         self.is_pending() && matches!(self.action, Action::Dequeue(_) | Action::ForcePush { .. })
     }
-
-    /// Whether it must take effect before `later`, given both operations' indices.
-    #[inline]
-    pub(crate) fn precedes(&self, index: u32, later: &Self, later_index: u32) -> bool {
-        let issued_first = || {
-            (self.call, self.deadline(), false, index)
-                < (
-                    later.call,
-                    later.deadline(),
-                    later.is_pending(),
-                    later_index,
-                )
-        };
-        self.ret.is_some_and(|ret| {
-            ret < later.call
-                || (self.thread.is_some() && self.thread == later.thread && issued_first())
-        })
-    }
 }

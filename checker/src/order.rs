@@ -1,7 +1,6 @@
 //! The order in which operations were called, and each thread's own order within it.
 
-use rustc_hash::FxHashMap;
-
+use crate::per_thread::PerThread;
 use crate::verdict::place;
 use crate::{History, Malformed, Operation};
 
@@ -13,11 +12,22 @@ const FEW_RUNS: usize = 256;
 
 /// Operations known by their indices.
 pub(crate) trait Operations {
-    type Action;
-
     fn count(&self) -> usize;
 
-    fn at(&self, index: u32) -> Operation<Self::Action>;
+    /// The operation without its action.
+    fn timing(&self, index: u32) -> Operation<()>;
+
+    /// Whether the operation at `first` must take effect before the one at `second`.
+    #[inline]
+    fn precedes(&self, first: u32, second: u32) -> bool {
+        let (a, b) = (self.timing(first), self.timing(second));
+        let issued_first = || {
+            (a.call, a.deadline(), false, first) < (b.call, b.deadline(), b.is_pending(), second)
+        };
+        a.ret.is_some_and(|ret| {
+            ret < b.call || (a.thread.is_some() && a.thread == b.thread && issued_first())
+        })
+    }
 
     fn line_of(&self, _index: u32) -> Option<u64> {
         None
@@ -32,31 +42,12 @@ pub(crate) trait Operations {
     }
 }
 
-impl Operations for History {
-    type Action = crate::Action;
-
-    fn count(&self) -> usize {
-        self.len()
-    }
-
-    #[inline]
-    fn at(&self, index: u32) -> Operation {
-        self.operation(index as usize)
-    }
-
-    fn line_of(&self, index: u32) -> Option<u64> {
-        self.line(index as usize)
-    }
-}
-
 impl<A> Operations for [Operation<A>] {
-    type Action = ();
-
     fn count(&self) -> usize {
         self.len()
     }
 
-    fn at(&self, index: u32) -> Operation<()> {
+    fn timing(&self, index: u32) -> Operation<()> {
         let Operation {
             call,
             ret,
@@ -77,7 +68,7 @@ impl<A> Operations for [Operation<A>] {
 /// The indices by call, then return, then index. This agrees with every thread's own order.
 pub(crate) fn by_call(operations: &(impl Operations + ?Sized)) -> Vec<u32> {
     let indices = 0..operations.count() as u32;
-    let calls = indices.clone().map(|index| operations.at(index).call);
+    let calls = indices.clone().map(|index| operations.timing(index).call);
     let (mut first, mut last, mut previous, mut descents) = (u64::MAX, 0, 0, 0);
     for call in calls.clone() {
         (first, last) = (first.min(call), last.max(call));
@@ -94,17 +85,37 @@ pub(crate) fn by_call(operations: &(impl Operations + ?Sized)) -> Vec<u32> {
     match descents {
         0 => {}
         1..FEW_RUNS => keys.sort(),
+        _ if sort_if_nearly_sorted(&mut keys) => {}
         _ => keys.sort_unstable(),
     }
     for tied in keys.chunk_by_mut(|a, b| a >> index_bits == b >> index_bits) {
         if tied.len() > 1 {
             tied.sort_by_key(|&key| {
-                let operation = operations.at(index_of(key));
+                let operation = operations.timing(index_of(key));
                 (operation.call, operation.deadline(), operation.is_pending())
             });
         }
     }
     keys.iter().map(|&key| index_of(key)).collect()
+}
+
+/// An insertion sort that gives up once it has moved more than a few keys for each that it read.
+/// A log written as its operations return is nearly in order of call.
+fn sort_if_nearly_sorted(keys: &mut [u64]) -> bool {
+    let mut moves = 0;
+    for next in 1..keys.len() {
+        let (key, mut at) = (keys[next], next);
+        while at > 0 && keys[at - 1] > key {
+            keys[at] = keys[at - 1];
+            at -= 1;
+        }
+        keys[at] = key;
+        moves += next - at;
+        if moves / 32 > next + 4096 {
+            return false;
+        }
+    }
+    true
 }
 
 /// Checks that time runs forwards and that each thread does one thing at a time, and returns
@@ -119,7 +130,7 @@ pub(crate) fn validate(operations: &(impl Operations + ?Sized)) -> Result<Vec<u3
     }
     let mut has_threads = false;
     for index in 0..operations.count() as u32 {
-        let operation = operations.at(index);
+        let operation = operations.timing(index);
         let (call, ret) = (operation.call, operation.deadline());
         if ret < call {
             let cause = format!("return ({ret}) is before call ({call}); are the columns swapped?");
@@ -138,16 +149,16 @@ fn validate_threads(
     operations: &(impl Operations + ?Sized),
     by_call: &[u32],
 ) -> Result<(), Malformed> {
-    let mut latest = FxHashMap::default();
+    let mut latest = PerThread::new();
     for &index in by_call {
-        let operation = operations.at(index);
+        let operation = operations.timing(index);
         if let Some(earlier) = operation
             .thread
-            .and_then(|thread| latest.insert(thread, index))
-            && overlaps(&operations.at(earlier), &operation)
+            .and_then(|thread| latest.of(thread).replace(index))
+            && overlaps(&operations.timing(earlier), &operation)
         {
             let other = place(earlier as usize, operations.line_of(earlier));
-            let state = if operations.at(earlier).is_pending() {
+            let state = if operations.timing(earlier).is_pending() {
                 "never returned"
             } else {
                 "had not returned"
@@ -170,13 +181,13 @@ fn overlaps<A>(earlier: &Operation<A>, later: &Operation<A>) -> bool {
 /// For each index, the answered operation that its thread issued last before it, or [`NONE`].
 pub(crate) fn predecessors(operations: &(impl Operations + ?Sized), by_call: &[u32]) -> Vec<u32> {
     let mut predecessors = vec![NONE; operations.count()];
-    let mut latest = FxHashMap::default();
+    let mut latest = PerThread::new();
     for &index in by_call {
-        let operation = operations.at(index);
+        let operation = operations.timing(index);
         let Some(thread) = operation.thread else {
             continue;
         };
-        let latest = latest.entry(thread).or_insert(NONE);
+        let latest = latest.of(thread).get_or_insert(NONE);
         predecessors[index as usize] = *latest;
         if !operation.is_pending() {
             *latest = index;

@@ -8,7 +8,11 @@ use rustc_hash::FxHashMap;
 use crate::{Action, Contract, History, Operation, Value};
 
 /// Whether `order` shows that `history` keeps `contract`, which is `linearizable` or `fifo`.
-pub(crate) fn proves(history: &History, contract: Contract, order: &[u32]) -> bool {
+pub(crate) fn proves<'a>(
+    history: &History,
+    contract: Contract,
+    order: impl IntoIterator<Item = &'a u32>,
+) -> bool {
     let mut placed = vec![false; history.len()];
     let mut latest_call = 0;
     let mut latest_of_thread = FxHashMap::default();
@@ -57,6 +61,7 @@ struct Object {
 
 impl Object {
     /// Performs the operation, and tells whether it gets the answer on record.
+    #[inline]
     fn perform(&mut self, operation: Operation) -> bool {
         let full = Some(self.queue.len()) == self.capacity;
         let same_answer = match operation.action {

@@ -109,7 +109,7 @@ impl<S: Spec> Searcher<'_, S> {
                     path[1..].iter().map(|node| node.placed).collect(),
                 )));
             }
-            let deadline = due.map_or(u64::MAX, |&index| self.operations.at(index).deadline());
+            let deadline = due.map_or(u64::MAX, |&index| self.operations.timing(index).deadline());
             if deadline >= self.furthest.0 {
                 self.furthest = (deadline, due.map(|&index| index as usize));
             }
@@ -172,9 +172,9 @@ impl<S: Spec> Searcher<'_, S> {
 
     /// Takes in every operation that was called before the first open one returns.
     fn admit(&self, position: &mut Position<S::State>, spare: &mut Vec<u32>) {
-        let deadline = |index: u32| self.operations.at(index).deadline();
+        let deadline = |index: u32| self.operations.timing(index).deadline();
         while let Some(&index) = self.by_call.get(position.called) {
-            let operation = self.operations.at(index);
+            let operation = self.operations.timing(index);
             if position
                 .open
                 .first()

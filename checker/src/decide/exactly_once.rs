@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Fault, Lead, Outcome};
 use crate::options::Budget;
-use crate::order::Operations;
 use crate::{Action, History, Operation, Spec, Value};
 
 /// The operations on one value, by call.

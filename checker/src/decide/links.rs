@@ -31,23 +31,40 @@ pub(crate) enum Unlinked {
 
 impl Links {
     pub(crate) fn of(history: &History) -> Result<Self, Unlinked> {
-        let adders = Adders::of(history).ok_or(Unlinked::Repeated)?;
+        let mut adders = Adders::with_room(history.most_added());
         let mut links = Self {
             takers: vec![NONE; history.len()],
             peeks: Vec::new(),
             presumed: FxHashMap::default(),
             any_full: false,
         };
-        let mut pending_takers = Vec::new();
+        // The finders to look at again once every adder is known, and known to be the only one.
+        let (mut deferred, mut pending_takers) = (Vec::new(), Vec::new());
         for (index, operation) in (0..).zip(history.operations()) {
             links.any_full |= operation.found_full();
+            if let Some(value) = operation.action.added() {
+                adders.insert(history, value, index)?;
+            }
             if let Some(value) = operation.action.found() {
-                links
+                if links
                     .link(history, adders.find(history, value).1, index)
-                    .map_err(Unlinked::Fault)?;
+                    .is_err()
+                {
+                    deferred.push(index);
+                }
             } else if operation.may_have_taken() {
                 pending_takers.push(index);
             }
+        }
+        for finder in deferred {
+            let adder = history
+                .at(finder)
+                .action
+                .found()
+                .map_or(NONE, |value| adders.find(history, value).1);
+            links
+                .link(history, adder, finder)
+                .map_err(Unlinked::Fault)?;
         }
         if history.ends_in_drain() || !pending_takers.is_empty() {
             links
@@ -57,18 +74,30 @@ impl Links {
         Ok(links)
     }
 
+    /// Each answered operation that found a value, with that value's adder.
+    pub(super) fn finds(&self) -> impl Iterator<Item = (u32, u32)> {
+        let takes = self
+            .takers
+            .iter()
+            .copied()
+            .zip(0..)
+            .filter(|&(taker, _)| taker != NONE);
+        takes.chain(self.peeks.iter().copied())
+    }
+
     #[inline]
     fn link(&mut self, history: &History, adder: u32, finder: u32) -> Result<(), Fault> {
         if adder == NONE {
             return Err(Fault::Invented { finder });
         }
-        let operation = history.at(finder);
-        if adder == finder || operation.precedes(finder, &history.at(adder), adder) {
+        if adder == finder || history.precedes(finder, adder) {
             return Err(Fault::Early { finder });
         }
-        if operation.action.removed().is_none() {
+        if history.at(finder).action.removed().is_none() {
             self.peeks.push((finder, adder));
-        } else if std::mem::replace(&mut self.takers[adder as usize], finder) != NONE {
+        } else if self.takers[adder as usize] == NONE {
+            self.takers[adder as usize] = finder;
+        } else {
             return Err(Fault::Duplicated { taker: finder });
         }
         Ok(())
@@ -115,21 +144,19 @@ impl Adders {
     /// How many low bits of a value pick its slot within a block.
     const BLOCK_BITS: u32 = 8;
 
-    /// `None` if a value goes in twice.
-    fn of(history: &History) -> Option<Self> {
-        let added = (0..)
-            .zip(history.operations())
-            .filter_map(|(index, operation)| Some((index, operation.action.added()?)));
-        let mut table = Self {
-            slots: vec![NONE; 2 * added.clone().count() + 1],
-        };
-        for (index, value) in added {
-            let (slot, NONE) = table.find(history, value) else {
-                return None;
-            };
-            table.slots[slot] = index;
+    fn with_room(values: usize) -> Self {
+        Self {
+            slots: vec![NONE; 2 * values + 1],
         }
-        Some(table)
+    }
+
+    #[inline]
+    fn insert(&mut self, history: &History, value: Value, adder: u32) -> Result<(), Unlinked> {
+        let (slot, NONE) = self.find(history, value) else {
+            return Err(Unlinked::Repeated);
+        };
+        self.slots[slot] = adder;
+        Ok(())
     }
 
     /// The slot for `value`, and the adder in it or [`NONE`].

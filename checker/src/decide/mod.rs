@@ -21,7 +21,7 @@ use std::borrow::Cow;
 pub(crate) use self::fault::Fault;
 pub(crate) use self::links::{Links, Unlinked};
 use crate::options::Budget;
-use crate::order::{self, Operations};
+use crate::order;
 use crate::part::{self, Part};
 use crate::search::search;
 use crate::{Action, Contract, History, Object, RegisterSpec, Search, Spec, Unknown, replay};
@@ -169,7 +169,7 @@ impl Judge {
                 exactly_once::decide(history, &by_call, &self.budget)
             }
             (_, Contract::PerProducer) => match self.attempt(case, Contract::ExactlyOnce) {
-                Outcome::Holds(_) => per_producer::decide(self, history),
+                Outcome::Holds(_) => per_producer::decide(self, case),
                 outcome => outcome,
             },
             (Ok(links), _) => self.decide_distinct(history, &by_call, links, contract),
@@ -188,11 +188,11 @@ impl Judge {
         links: &Links,
         contract: Contract,
     ) -> Outcome {
-        if links.peeks.is_empty() && !(links.any_full && contract == Contract::Linearizable) {
-            let order = greedy::propose(history, by_call, links);
-            if replay::proves(history, contract, &order) {
-                return Outcome::Holds(Some(order));
-            }
+        if links.peeks.is_empty()
+            && !(links.any_full && contract == Contract::Linearizable)
+            && let Some(order) = greedy::prove(history, by_call, links, contract)
+        {
+            return Outcome::Holds(Some(order));
         }
         match patterns::find(history, by_call, links) {
             Some(fault) => Outcome::Fails(Lead::Fault(fault)),

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::{Fault, Links};
 use crate::History;
-use crate::order::{NONE, Operations};
+use crate::order::NONE;
 
 /// The first fault found among the operations in `by_call`, the gravest kind first.
 pub(super) fn find(history: &History, by_call: &[u32], links: &Links) -> Option<Fault> {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Judge, Lead, Outcome};
-use crate::order::Operations;
+use super::{Case, Judge, Lead, Outcome};
+use crate::order::{NONE, Operations};
 use crate::part::{self, Part};
 use crate::{Contract, History, Value};
 
@@ -14,47 +14,57 @@ use crate::{Contract, History, Value};
 type Owner = Option<u32>;
 
 /// Decides a history that keeps `exactly-once`.
-pub(super) fn decide(judge: &Judge, history: &History) -> Outcome {
-    let mut owners: FxHashMap<Value, Vec<Owner>> = FxHashMap::default();
-    for operation in history.operations() {
-        let Some(value) = operation.action.added() else {
-            continue;
-        };
-        let owners = owners.entry(value).or_default();
-        if !owners.contains(&operation.thread) {
-            owners.push(operation.thread);
-        }
+pub(super) fn decide(judge: &Judge, case: &Case) -> Outcome {
+    let history = case.history;
+    if history
+        .operations()
+        .all(|operation| operation.thread.is_none() || operation.action.added().is_none())
+    {
+        return Outcome::Holds(None);
     }
+    let Ok(links) = &case.links else {
+        return guess_owners(judge, case);
+    };
+    let mut sources = vec![NONE; history.len()];
+    links
+        .finds()
+        .for_each(|(finder, adder)| sources[finder as usize] = adder);
+    decide_each(judge, history, |finder| {
+        history.timing(sources[finder as usize]).thread
+    })
+}
+
+/// Where several producers sent the value that came out, any of them may be its owner.
+fn guess_owners(judge: &Judge, case: &Case) -> Outcome {
+    let history = case.history;
+    let senders = senders(history);
     let candidates = |index: u32| {
         history
             .at(index)
             .action
             .found()
-            .and_then(|value| owners.get(&value))
+            .map_or(&[][..], |value| &senders[&value])
     };
-    // Where several producers sent the value that came out, any of them may be its owner.
     let shared: Vec<u32> = (0..history.len() as u32)
-        .filter(|&index| candidates(index).is_some_and(|owners| owners.len() > 1))
+        .filter(|&index| candidates(index).len() > 1)
         .collect();
-    if !shared.is_empty() && matches!(judge.decide(history, Contract::Fifo), Outcome::Holds(_)) {
+    if shared.is_empty() {
+        return decide_each(judge, history, |finder| candidates(finder)[0]);
+    }
+    if let Outcome::Holds(_) = judge.aside(history.len()).decide_case(case, Contract::Fifo) {
         return Outcome::Holds(None);
     }
     let mut guesses = vec![0; shared.len()];
     let (mut undecided, mut effort) = (None, 0);
     loop {
-        let guess = |index: u32| shared.binary_search(&index).map_or(0, |at| guesses[at]);
-        match decide_each(judge, history, |index| {
-            Some(candidates(index)?[guess(index)])
-        }) {
-            outcome if shared.is_empty() => return outcome,
-            outcome @ Outcome::Holds(_) => return outcome,
+        let guess = |finder: u32| shared.binary_search(&finder).map_or(0, |at| guesses[at]);
+        match decide_each(judge, history, |finder| candidates(finder)[guess(finder)]) {
+            holds @ Outcome::Holds(_) => return holds,
             unknown @ Outcome::Unknown(..) => undecided = Some(unknown),
             Outcome::Fails(_) => {}
         }
-        let has_more = |at: &usize| {
-            candidates(shared[*at]).is_some_and(|owners| guesses[*at] + 1 < owners.len())
-        };
-        let Some(at) = (0..shared.len()).find(has_more) else {
+        let Some(at) = (0..shared.len()).find(|&at| guesses[at] + 1 < candidates(shared[at]).len())
+        else {
             return undecided.unwrap_or(Outcome::Fails(Lead::Near(None)));
         };
         guesses[at] += 1;
@@ -67,37 +77,56 @@ pub(super) fn decide(judge: &Judge, history: &History) -> Outcome {
     }
 }
 
-fn decide_each(
-    judge: &Judge,
-    history: &History,
-    finds_from: impl Fn(u32) -> Option<Owner>,
-) -> Outcome {
-    let mut shares: BTreeMap<Owner, Vec<Part>> = BTreeMap::new();
+fn senders(history: &History) -> FxHashMap<Value, Vec<Owner>> {
+    let mut senders: FxHashMap<Value, Vec<Owner>> = FxHashMap::default();
+    for operation in history.operations() {
+        let Some(value) = operation.action.added() else {
+            continue;
+        };
+        let known = senders.entry(value).or_default();
+        if !known.contains(&operation.thread) {
+            known.push(operation.thread);
+        }
+    }
+    senders
+}
+
+fn decide_each(judge: &Judge, history: &History, owner_of_find: impl Fn(u32) -> Owner) -> Outcome {
+    let owner_of = |&Part { index, operation }: &Part| match operation.action.added() {
+        Some(_) => Some(operation.thread),
+        None => operation.action.found().map(|_| owner_of_find(index)),
+    };
+    let mut shares: BTreeMap<Owner, Vec<u32>> = BTreeMap::new();
     let mut pending_takers = Vec::new();
-    for part in part::all(history).flat_map(Part::loosened) {
-        if part.operation.action.added().is_some() {
-            shares.entry(part.operation.thread).or_default().push(part);
-        } else if part.operation.may_have_taken() {
-            pending_takers.push(part);
-        } else if let Some(owner) = finds_from(part.index) {
-            shares.entry(owner).or_default().push(part);
+    for piece in part::all(history).flat_map(Part::loosened) {
+        match owner_of(&piece) {
+            Some(owner) => shares.entry(owner).or_default().push(piece.index),
+            None if piece.operation.may_have_taken() => pending_takers.push(piece.index),
+            None => {}
         }
     }
     let mut outcome = Outcome::Holds(None);
-    for (owner, mut parts) in shares {
-        parts.extend(&pending_takers);
-        parts.sort_by_key(|part| part.index);
+    for (owner, mut indices) in shares {
+        indices.extend(&pending_takers);
+        indices.sort();
+        indices.dedup();
+        let pieces = indices
+            .iter()
+            .flat_map(|&index| Part::of(history, index).loosened());
+        let share = pieces.filter(|piece| owner_of(piece).is_none_or(|other| other == owner));
         let contract = if owner.is_some() {
             Contract::Fifo
         } else {
             Contract::ExactlyOnce
         };
         match judge.decide(
-            &part::excerpt(history, &parts, history.ends_in_drain()),
+            &part::excerpt(history, share.clone(), history.ends_in_drain()),
             contract,
         ) {
             Outcome::Holds(_) => {}
-            Outcome::Fails(lead) => return Outcome::Fails(Lead::Within(parts, Box::new(lead))),
+            Outcome::Fails(lead) => {
+                return Outcome::Fails(Lead::Within(share.collect(), Box::new(lead)));
+            }
             Outcome::Unknown(reason, _) => outcome = Outcome::Unknown(reason, None),
         }
     }

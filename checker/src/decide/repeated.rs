@@ -194,7 +194,7 @@ fn in_order(history: &History, indices: &mut [u32]) -> Vec<(u32, Operation)> {
         .iter()
         .map(|&index| (index, history.at(index)))
         .collect();
-    if !operations.is_sorted_by(|(a, earlier), (b, later)| earlier.precedes(*a, later, *b)) {
+    if !indices.is_sorted_by(|&earlier, &later| history.precedes(earlier, later)) {
         let mut returns: Vec<_> = operations
             .iter()
             .map(|(_, operation)| operation.ret)

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::order::{self, NONE, Operations};
+use crate::order::{self, NONE};
 use crate::{History, Object, Operation, QueueSpec, Spec, Value};
 
 /// An operation's membership of a set is one bit.

@@ -145,7 +145,7 @@ impl Teller<'_> {
                 self.list(adders)
             );
         };
-        let in_order = if self.0.at(a).precedes(a, &self.0.at(b), b) {
+        let in_order = if self.0.precedes(a, b) {
             [a, b]
         } else {
             [b, a]

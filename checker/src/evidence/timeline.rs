@@ -7,8 +7,8 @@
 //! ```
 
 use super::words::brief;
+use crate::History;
 use crate::verdict::place;
-use crate::{History, order::Operations};
 
 /// A longer list keeps the rows nearest to its focus.
 const MOST_ROWS: usize = 24;

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 
 use self::{lines::Lines, names::Names, record::Record};
 use crate::operation::{Action, Object, Operation, Repr, Value};
+use crate::order::Operations;
 
 /// The operations that were performed on one object, in any order.
 ///
@@ -142,6 +143,20 @@ impl History {
             .map_or(Object::Queue, |first| first.action.object())
     }
 
+    /// [`operation`](Self::operation), by the narrow index that the checker's own tables hold.
+    #[inline]
+    pub(crate) fn at(&self, index: u32) -> Operation {
+        self.operation(index as usize)
+    }
+
+    /// No fewer than the values that were added to a queue.
+    pub(crate) fn most_added(&self) -> usize {
+        self.records
+            .iter()
+            .filter(|record| record.may_add())
+            .count()
+    }
+
     /// The first operation that does not belong to [`object`](Self::object).
     pub(crate) fn first_of_another_object(&self) -> Option<usize> {
         // A register's actions are all spilled, so a plain queue's history needs no scan.
@@ -217,6 +232,21 @@ impl History {
             }
         }
         excerpt
+    }
+}
+
+impl Operations for History {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn timing(&self, index: u32) -> Operation<()> {
+        self.records[index as usize].with(())
+    }
+
+    fn line_of(&self, index: u32) -> Option<u64> {
+        self.line(index as usize)
     }
 }
 

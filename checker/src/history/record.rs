@@ -57,13 +57,7 @@ impl Record {
 
     #[inline]
     pub(super) fn unpack(self, spilled: &[Action]) -> Operation {
-        let Self {
-            call,
-            ret,
-            payload,
-            thread,
-            tag,
-        } = self;
+        let Self { payload, tag, .. } = self;
         let value = Value(if tag & TEXT == 0 {
             Repr::Integer(payload)
         } else {
@@ -77,6 +71,19 @@ impl Record {
             PEEK => Action::Peek(Some(value)),
             _ => spilled[payload as usize],
         };
+        self.with(action)
+    }
+
+    /// The operation with another action, which spares the branches that decode its own.
+    #[inline]
+    pub(super) fn with<A>(self, action: A) -> Operation<A> {
+        let Self {
+            call,
+            ret,
+            thread,
+            tag,
+            ..
+        } = self;
         Operation {
             action,
             call,
@@ -84,6 +91,12 @@ impl Record {
             thread: (thread != NO_THREAD).then_some(thread),
             batched: tag & BATCHED != 0,
         }
+    }
+
+    /// False only if it surely added no value to a queue.
+    #[inline]
+    pub(super) fn may_add(self) -> bool {
+        (self.tag & KIND == ENQUEUE) | (self.tag & KIND == SPILLED)
     }
 }
 

@@ -7,7 +7,8 @@
 mod queue;
 mod register;
 
-use crate::order::Operations;
+use std::borrow::Borrow;
+
 use crate::{Action, History, Object, Operation};
 
 /// An operation of a history, or a weaker one that it implies.
@@ -58,11 +59,15 @@ pub(crate) fn all(history: &History) -> impl Iterator<Item = Part> + Clone {
 }
 
 /// `parts` as a history of their own.
-pub(crate) fn excerpt(history: &History, parts: &[Part], drained: bool) -> History {
+pub(crate) fn excerpt(
+    history: &History,
+    parts: impl IntoIterator<Item = impl Borrow<Part>>,
+    drained: bool,
+) -> History {
     let mut excerpt = history.excerpt_of(
         parts
-            .iter()
-            .map(|part| (part.index as usize, part.operation)),
+            .into_iter()
+            .map(|part| (part.borrow().index as usize, part.borrow().operation)),
     );
     excerpt.set_ends_in_drain(drained);
     excerpt

@@ -1,9 +1,8 @@
 //! A history of distinct values as the ranked search sees it: *steps*, numbered in order of call.
 
-use rustc_hash::FxHashMap;
-
 use crate::decide::Links;
 use crate::order::{NONE, Operations};
+use crate::per_thread::PerThread;
 use crate::{Action, History, Operation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +104,7 @@ impl Steps {
         let mut returns: Vec<_> = (0..)
             .zip(&all)
             .map(|(number, step)| {
-                let operation = history.at(step.index);
+                let operation = history.timing(step.index);
                 (operation.deadline(), operation.is_pending(), number)
             })
             .collect();
@@ -114,7 +113,7 @@ impl Steps {
         for &(ret, _, number) in &returns {
             called += all[called..]
                 .iter()
-                .take_while(|step| history.at(step.index).call <= ret)
+                .take_while(|step| history.timing(step.index).call <= ret)
                 .count();
             all[number as usize].horizon = called as u32;
         }
@@ -182,11 +181,7 @@ fn link_values(all: &mut [Step], history: &History, links: &Links) {
     for (number, step) in (0..).zip(&*all) {
         numbers[step.index as usize] = number;
     }
-    let takes = (0..)
-        .zip(&links.takers)
-        .filter(|&(_, &taker)| taker != NONE)
-        .map(|(adder, &taker)| (taker, adder));
-    for (finder, adder) in takes.chain(links.peeks.iter().copied()) {
+    for (finder, adder) in links.finds() {
         let (finder, adder) = (numbers[finder as usize], numbers[adder as usize]);
         all[finder as usize].source = adder;
         if all[finder as usize].kind.takes() {
@@ -199,13 +194,13 @@ fn link_values(all: &mut [Step], history: &History, links: &Links) {
 }
 
 fn link_threads(all: &mut [Step], history: &History) {
-    let mut latest = FxHashMap::default();
+    let mut latest = PerThread::new();
     for number in 0..all.len() {
-        let operation = history.at(all[number].index);
+        let operation = history.timing(all[number].index);
         let Some(thread) = operation.thread else {
             continue;
         };
-        if let Some(&(previous, ret)) = latest.get(&thread)
+        if let Some((previous, ret)) = *latest.of(thread)
             && ret >= operation.call
         {
             let Step {
@@ -220,7 +215,9 @@ fn link_threads(all: &mut [Step], history: &History) {
                 source
             };
         }
-        latest.extend(operation.ret.map(|ret| (thread, (number as u32, ret))));
+        if let Some(ret) = operation.ret {
+            *latest.of(thread) = Some((number as u32, ret));
+        }
     }
     for number in (0..all.len()).rev() {
         let Step {
@@ -234,7 +231,7 @@ fn link_threads(all: &mut [Step], history: &History) {
                 std::mem::replace(&mut all[previous as usize].next, number as u32);
         }
         if let Some(&following) = all.get(next as usize) {
-            let alike = following.kind == kind && !history.at(following.index).is_pending();
+            let alike = following.kind == kind && !history.timing(following.index).is_pending();
             all[number].turn = if alike { following.turn } else { next };
         }
     }
