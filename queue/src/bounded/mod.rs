@@ -123,7 +123,7 @@ impl<T> Bounded<T> {
     /// and returns it.
     ///
     /// **Progress.** As [`push`](Self::push) while there is room. To evict, it waits for the oldest
-    /// item to be written; if it stops while evicting, every other operation waits.
+    /// item to be written; if it stops while evicting, every push, pop and `len` waits.
     ///
     /// ```
     /// let queue = fifolab_queue::Bounded::new(2);
