@@ -135,39 +135,46 @@ fn values(operation: Operation) -> impl Iterator<Item = fifolab_check::Value> {
     pair.into_iter().flatten()
 }
 
-/// Gives each thread a lane, and each bar the first row of its lane that is free.
+/// With more lanes than fit a screen, those with a culprit come first.
+const LANES_IN_SIGHT: usize = 12;
+
+/// Gives each thread a lane.
 fn assign_lanes(history: &History, bars: &mut [Bar]) -> Vec<Lane> {
     let mut threads = BTreeMap::<_, Vec<&mut Bar>>::new();
     for bar in bars {
-        let name = history
-            .operation(bar.index)
-            .thread
-            .map(|thread| history.thread_name(thread));
+        let thread = history.operation(bar.index).thread;
+        let name =
+            thread.map(|thread| format!("thread {}", printable(history.thread_name(thread))));
         // Shorter names first, so that 9 comes before 10.
-        let order = name.as_ref().map_or(usize::MAX, |name| name.len());
+        let order = name.as_ref().map_or(usize::MAX, String::len);
         threads.entry((order, name)).or_default().push(bar);
     }
-    let lane = |(lane, ((_, name), mut bars)): (usize, ((_, Option<_>), Vec<&mut Bar>))| {
-        bars.sort_by_key(|bar| bar.from);
-        let mut free_from = Vec::new();
-        for bar in bars {
-            bar.lane = lane;
-            bar.row = free_from
-                .iter()
-                .position(|&slot| slot <= bar.from)
-                .unwrap_or(free_from.len());
-            free_from.resize(free_from.len().max(bar.row + 1), 0);
-            free_from[bar.row] = bar.to.map_or(usize::MAX, |to| to.max(bar.from + 1));
-        }
-        let name = name.map_or("no thread".to_owned(), |name| {
-            format!("thread {}", printable(name))
-        });
-        Lane {
+    let mut threads = Vec::from_iter(threads);
+    if threads.len() > LANES_IN_SIGHT {
+        threads.sort_by_key(|(_, bars)| !bars.iter().any(|bar| bar.culprit));
+    }
+    let mut lanes = Vec::new();
+    for ((_, name), bars) in threads {
+        let name = name.unwrap_or("no thread".to_owned());
+        lanes.push(Lane {
             name,
-            rows: free_from.len(),
-        }
-    };
-    threads.into_iter().enumerate().map(lane).collect()
+            rows: assign_rows(bars, lanes.len()),
+        });
+    }
+    lanes
+}
+
+/// Puts each bar in the first row of `lane` that is free, and counts the rows.
+fn assign_rows(mut bars: Vec<&mut Bar>, lane: usize) -> usize {
+    bars.sort_by_key(|bar| bar.from);
+    let mut free_from = Vec::new();
+    for bar in bars {
+        let free = free_from.iter().position(|&slot| slot <= bar.from);
+        (bar.lane, bar.row) = (lane, free.unwrap_or(free_from.len()));
+        free_from.resize(free_from.len().max(bar.row + 1), 0);
+        free_from[bar.row] = bar.to.map_or(usize::MAX, |to| to.max(bar.from + 1));
+    }
+    free_from.len()
 }
 
 /// When a shown operation can take effect, given the whole witness's order.
@@ -290,6 +297,20 @@ mod tests {
         assert_eq!(
             chart.bars.iter().map(|bar| bar.row).collect::<Vec<_>>(),
             [0, 1, 0]
+        );
+    }
+
+    #[test]
+    fn among_many_lanes_the_culprits_come_first() {
+        let mut history: History = (0..20)
+            .map(|n| Action::enqueue(n).during(n, n).by(n as u32))
+            .collect();
+        history.push(Action::dequeue(99).during(30, 40).by(15));
+        let lanes = chart(&history, &Vec::from_iter(0..history.len())).lanes;
+        let names: Vec<_> = lanes.iter().map(|lane| &lane.name[7..]).collect();
+        assert_eq!(
+            (&names[..3], &names[10..12]),
+            (&["15", "0", "1"][..], &["9", "10"][..])
         );
     }
 

@@ -55,16 +55,7 @@ pub(crate) fn html(
 
 fn heading(title: &str, history: &History, contract: Contract, verdict: &Verdict) -> Markup {
     let (tone, explanation) = match verdict {
-        Verdict::Ok(Some(_)) => (
-            "good",
-            "Taken one at a time, in the order of the dots, the operations give the same answers."
-                .to_owned(),
-        ),
-        Verdict::Ok(None) => (
-            "good",
-            "This contract speaks of no single order, so there are no linearization points."
-                .to_owned(),
-        ),
+        Verdict::Ok(_) => ("good", why_ok(contract).to_owned()),
         Verdict::Violation(violation) => ("bad", violation.sentence.clone()),
         Verdict::Unknown(reason) => ("warn", reason.to_string()),
     };
@@ -78,6 +69,18 @@ fn heading(title: &str, history: &History, contract: Contract, verdict: &Verdict
             }
             p #explanation.(tone) { (explanation) }
         }
+    }
+}
+
+fn why_ok(contract: Contract) -> &'static str {
+    match contract {
+        Contract::Linearizable => {
+            "One at a time, in the order of the dots, the operations give the same answers."
+        }
+        Contract::Fifo => {
+            "The order of the dots explains every answer but empty and full, which may be spurious."
+        }
+        _ => "This contract speaks of no single order, so there are no linearization points.",
     }
 }
 

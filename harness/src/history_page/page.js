@@ -69,7 +69,8 @@ function place(slot) {
   const margin = Math.min(0.02, 0.5 / slots);
   if (!toScale) return margin + ((1 - margin) * slot) / slots;
   /** @param {number} whole */
-  const at = (whole) => (whole < slots ? margin + ((1 - 2 * margin) * offsets[whole]) / (offsets[slots - 1] || 1) : 1);
+  const at = (whole) =>
+    whole < slots ? margin + ((1 - 2 * margin) * offsets[whole]) / (offsets[slots - 1] || 1) : 1;
   const before = Math.floor(slot);
   return at(before) + (at(before + 1) - at(before)) * (slot - before);
 }
@@ -163,7 +164,10 @@ function choose(bar) {
   chosen = bar;
   for (const [other, button] of buttons) {
     button.classList.toggle("chosen", other === bar);
-    button.classList.toggle("related", other !== bar && other.values.some((value) => bar.values.includes(value)));
+    button.classList.toggle(
+      "related",
+      other !== bar && other.values.some((value) => bar.values.includes(value)),
+    );
   }
   across(span, bar.from, endOf(bar));
   const rank = chart.points.find((point) => chart.bars[point.bar] === bar)?.rank;
@@ -176,7 +180,10 @@ function choose(bar) {
     bar.culprit && "at fault",
   ];
   byId("details").className = "";
-  byId("details").replaceChildren(element("strong", "", bar.label), ` · ${facts.filter(Boolean).join(" · ")}`);
+  byId("details").replaceChildren(
+    element("strong", "", bar.label),
+    ` · ${facts.filter(Boolean).join(" · ")}`,
+  );
 }
 
 /**
@@ -199,7 +206,10 @@ function zoom(factor, x = view.clientWidth / 2) {
 function readableWidth() {
   /** @param {Bar} bar */
   const needs = (bar) => (LETTER_PX * bar.label.length + 12) / (place(endOf(bar)) - place(bar.from));
-  const widths = chart.bars.map(needs).filter(Number.isFinite).sort((a, b) => a - b);
+  const widths = chart.bars
+    .map(needs)
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
   const most = widths[Math.floor(0.8 * widths.length)] ?? 0;
   return Math.max(most, ...culprits.map(needs).filter(Number.isFinite));
 }
@@ -222,7 +232,8 @@ function goTo(bar) {
 
 /** Opens on all the culprits if they fit, or else on the last, where the fault shows. */
 function open() {
-  const width = readableWidth();
+  // Seeing a short history whole is worth some clipped labels.
+  const width = readableWidth() < 1.5 * view.clientWidth ? view.clientWidth : readableWidth();
   const last = culprits.at(-1);
   if (!last) return show(width, 0, 0);
   const [from, to] = [place(culprits[0].from), place(Math.max(...culprits.map(endOf)))];

@@ -2,6 +2,8 @@
 
 use fifolab_check::{Contract, History, Verdict};
 
+use crate::stress::Thousands;
+
 /// What was found, such as `breaks linearizable, keeps fifo`.
 pub(crate) fn finding(verdict: &Verdict, contract: Contract) -> String {
     match verdict {
@@ -27,25 +29,6 @@ pub(crate) fn scope(history: &History) -> String {
 }
 
 pub(super) fn operations(count: usize) -> String {
-    let mut digits = count.to_string();
-    for position in (1..digits.len().saturating_sub(2)).rev().step_by(3) {
-        digits.insert(position, ',');
-    }
-    format!("{digits} operation{}", if count == 1 { "" } else { "s" })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn counts_are_grouped_in_thousands() {
-        let expected = [
-            "1 operation",
-            "999 operations",
-            "1,000 operations",
-            "10,000,000 operations",
-        ];
-        assert_eq!([1, 999, 1000, 10_000_000].map(operations), expected);
-    }
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{} operation{plural}", Thousands(count as u64))
 }

@@ -2,6 +2,7 @@
 
 #![cfg(all(feature = "cli", feature = "peers"))]
 
+mod check;
 mod compare;
 mod machine;
 mod model;

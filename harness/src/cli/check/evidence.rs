@@ -82,11 +82,9 @@ impl EvidenceFlags {
 
     pub(super) fn save(&self, checked: &Checked<'_>) -> anyhow::Result<()> {
         let (witness, violation) = (checked.verdict.witness(), checked.verdict.violation());
-        let stem = checked
-            .file
-            .file_stem()
-            .filter(|stem| *stem != "-")
-            .unwrap_or("stdin".as_ref());
+        let name = checked.file.file_name().filter(|name| *name != "-");
+        let name = Path::new(name.unwrap_or("stdin".as_ref()));
+        let stem = name.file_stem().unwrap_or_default();
         let folder = self
             .out
             .as_ref()
@@ -113,7 +111,7 @@ impl EvidenceFlags {
             output::warn("no counterexample was written: only a violation has one");
         }
         for path in targets(&self.html, "history.html") {
-            let title = checked.file.to_string_lossy();
+            let title = name.to_string_lossy();
             let page =
                 history_page::html(&title, &checked.history, checked.contract, &checked.verdict);
             write(&path, |out| out.write_all(page.as_bytes()))?;
