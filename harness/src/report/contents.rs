@@ -19,8 +19,10 @@ pub(super) const MEASUREMENT_KEY: &str = "M/s is millions of items a second (rou
     within that noise. p50 to max are an item's time in transit. Fair is the slowest thread's \
     work over the fastest's. Checked counts the operations in the recorded history.";
 
-pub(super) const QUEUE_KEY: &str = "Memory is the heap held by a queue of u64. Blocked counts the \
-    trials in which freezing one thread at a random point stopped another.";
+pub(super) const QUEUE_KEY: &str = "Overlap is the share of checked operations that ran while \
+    another thread's did. Heap is what a queue of u64 holds when new, with that many items, and \
+    drained again. Blocked counts the trials in which freezing one thread at a random point \
+    stopped another.";
 
 /// The fastest queue in each case; with several runs, a row for each run that has the case.
 pub(super) fn answers(runs: &[RunResult], judge: &Judge) -> Table {
@@ -172,25 +174,33 @@ pub(super) fn queues(run: &RunResult) -> Table {
             .or_default()
             .push(&measured.check);
     }
+    let filled = run
+        .queues
+        .iter()
+        .filter_map(|profile| Some(profile.memory?.items));
+    let usual_items = filled.max();
     let rows = run.queues.iter().map(|profile| {
         let checks = checks.get(profile.name.as_str());
-        queue_row(profile, checks.map_or(&[], Vec::as_slice))
+        queue_row(profile, checks.map_or(&[], Vec::as_slice), usual_items)
     });
+    let filled = usual_items.map_or("filled".to_owned(), |items| format!("with {items}"));
     let mut columns = vec![words("queue"), words("contract")];
-    let titles = [
-        "checked",
-        "overlapped",
-        "memory: new",
-        "filled",
-        "drained",
-        "blocked",
-    ];
-    columns.extend(titles.map(figures));
+    columns.extend(
+        [
+            "checked",
+            "overlap",
+            "heap: new",
+            &filled,
+            "drained",
+            "blocked",
+        ]
+        .map(figures),
+    );
     let rows = rows.collect();
     Table { columns, rows }
 }
 
-fn queue_row(profile: &QueueProfile, checks: &[&Check]) -> Vec<Cell> {
+fn queue_row(profile: &QueueProfile, checks: &[&Check], usual_items: Option<usize>) -> Vec<Cell> {
     let worst = checks.iter().max_by_key(|check| {
         let weakest_kept = std::cmp::Reverse(check.kept);
         (check.verdict, weakest_kept)
@@ -210,7 +220,10 @@ fn queue_row(profile: &QueueProfile, checks: &[&Check]) -> Vec<Cell> {
         worst.map(|_| units::count(operations)),
         (operations > 0.0).then(|| units::percent(overlapped / operations)),
         memory.map(|held| bytes(held.new_bytes)),
-        memory.map(|held| format!("{} for {}", bytes(held.filled_bytes), held.items)),
+        memory.map(|held| match Some(held.items) == usual_items {
+            true => bytes(held.filled_bytes),
+            false => format!("{} with {}", bytes(held.filled_bytes), held.items),
+        }),
         memory.map(|held| bytes(held.drained_bytes)),
         freezes.map(|freezes| format!("{} of {}", freezes.blocked, freezes.trials)),
     ];
@@ -224,6 +237,41 @@ pub(super) fn findings(run: &RunResult) -> Vec<(&Case, &Measurement)> {
     found.retain(|(_, measurement)| measurement.check.verdict != Verdict::Ok);
     found.sort_by_key(|(_, measurement)| measurement.check.verdict != Verdict::Violation);
     found
+}
+
+/// One finding told in full, on behalf of all with the same queue and outcome.
+pub(super) struct Digest<'a> {
+    pub(super) title: Cell,
+    pub(super) check: &'a Check,
+    /// Names the other cases.
+    pub(super) also: Option<String>,
+}
+
+/// The findings, for a format with no room for each.
+pub(super) fn digests(run: &RunResult) -> Vec<Digest<'_>> {
+    let alike = group_by(findings(run), |&(_, it)| {
+        (&it.queue, it.check.verdict, it.check.kept)
+    });
+    let digests = alike.into_iter().map(|mut alike| {
+        alike.sort_by_key(|(_, it)| {
+            (
+                it.check.timeline.is_none(),
+                it.check.timeline.as_ref().map(String::len),
+            )
+        });
+        let (case, Measurement { queue, check, .. }) = alike[0];
+        let others: Vec<String> = alike[1..]
+            .iter()
+            .map(|(case, _)| case.to_string())
+            .collect();
+        let outcome = contract(check);
+        Digest {
+            title: Cell::new(format!("{queue} in {case}: {}", outcome.text), outcome.tone),
+            check,
+            also: (!others.is_empty()).then(|| format!("Likewise in {}.", others.join(", "))),
+        }
+    });
+    digests.collect()
 }
 
 /// One sentence for each reason why queues sat a case out.

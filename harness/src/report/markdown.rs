@@ -2,10 +2,10 @@
 
 use fifolab_check::printable;
 
-use super::contents;
+use super::contents::{self, Digest};
 use super::ranking::Judge;
 use super::table::{Cell, Table, Tone};
-use crate::result::{Case, Measurement, RunResult};
+use crate::result::RunResult;
 
 /// The answer and any violations in view, and the figures folded under them.
 pub(crate) fn markdown(runs: &[RunResult]) -> String {
@@ -23,20 +23,15 @@ pub(crate) fn markdown(runs: &[RunResult]) -> String {
             table(&contents::queues(run)),
             contents::QUEUE_KEY.to_owned(),
         ]);
-        for (case, measurement) in contents::findings(run) {
-            blocks.extend(finding(case, measurement));
-        }
+        blocks.extend(contents::digests(run).iter().flat_map(finding));
         blocks.extend(every_figure(run, &judge));
         blocks.extend(["To repeat the run:".to_owned(), verbatim(&run.command)]);
     }
     blocks.join("\n\n") + "\n"
 }
 
-fn finding(case: &Case, measurement: &Measurement) -> Vec<String> {
-    let check = &measurement.check;
-    let outcome = contents::contract(check).text;
-    let title = format!("{} in {case}: {outcome}", measurement.queue);
-    let mut blocks = vec![format!("#### {}", escape(&title))];
+fn finding(Digest { title, check, also }: &Digest) -> Vec<String> {
+    let mut blocks = vec![format!("#### {}", escape(&title.text))];
     blocks.extend(
         check
             .explanation
@@ -44,6 +39,7 @@ fn finding(case: &Case, measurement: &Measurement) -> Vec<String> {
             .map(|why| format!("Why: {}", escape(why))),
     );
     blocks.extend(check.timeline.as_deref().map(verbatim));
+    blocks.extend(also.as_deref().map(escape));
     blocks
 }
 

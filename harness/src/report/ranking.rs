@@ -13,7 +13,7 @@ use crate::result::{
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Place {
     First,
-    /// Within the noise of the first.
+    /// Within the noise of the first, as is every queue between them.
     Tied,
     Behind,
     /// The queue broke its contract, in this case or any other.
@@ -46,14 +46,20 @@ impl<'a> Judge<'a> {
         order.sort_by_key(|measurement| self.disqualifies(&measurement.queue));
 
         let first = order.first().copied();
-        let places = order.into_iter().enumerate().map(|(index, measurement)| {
-            let place = match first {
+        let mut above = None;
+        let places = order.into_iter().map(|measurement| {
+            let place = match (above, first) {
                 _ if self.disqualifies(&measurement.queue) => Place::Disqualified,
                 _ if goal.figure(measurement).is_none() => Place::Behind,
-                _ if index == 0 => Place::First,
-                Some(first) if !goal.clearly_beats(first, measurement) => Place::Tied,
+                (None, _) => Place::First,
+                (Some(Place::First | Place::Tied), Some(first))
+                    if !goal.clearly_beats(first, measurement) =>
+                {
+                    Place::Tied
+                }
                 _ => Place::Behind,
             };
+            above = Some(place);
             (measurement, place)
         });
         places.collect()

@@ -6,10 +6,10 @@ use clap::builder::styling::{AnsiColor, Style};
 use fifolab_check::printable;
 use unicode_width::UnicodeWidthStr;
 
-use super::contents;
+use super::contents::{self, Digest};
 use super::ranking::Judge;
 use super::table::{Cell, Table, Tone};
-use crate::result::{Case, CaseResult, Measurement, RunResult};
+use crate::result::{CaseResult, RunResult};
 
 const PROSE_WIDTH: usize = 100;
 /// A longer cell pushes its own row out of line, not the whole table.
@@ -26,8 +26,11 @@ pub(crate) fn terminal(runs: &[RunResult], colour: bool) -> String {
         blocks.push(lines(once(pen.prose(&title, Tone::Strong)).chain(cautions)));
         blocks.extend(cases(pen, run, &judge));
         blocks.push(pen.keyed(&contents::queues(run), contents::QUEUE_KEY));
-        let findings = contents::findings(run).into_iter();
-        blocks.extend(findings.map(|(case, measurement)| finding(pen, case, measurement)));
+        blocks.extend(
+            contents::digests(run)
+                .iter()
+                .map(|digest| finding(pen, digest)),
+        );
     }
     blocks.push(pen.keyed(&contents::answers(runs, &judge), contents::ANSWER_KEY));
     blocks.join("\n\n")
@@ -52,11 +55,8 @@ fn cases(pen: Pen, run: &RunResult, judge: &Judge) -> Vec<String> {
     blocks.chain([key]).collect()
 }
 
-fn finding(pen: Pen, case: &Case, measurement: &Measurement) -> String {
-    let check = &measurement.check;
-    let outcome = contents::contract(check);
-    let title = format!("{} in {case}: {}", measurement.queue, outcome.text);
-    let mut block = vec![pen.paint(&title, outcome.tone)];
+fn finding(pen: Pen, Digest { title, check, also }: &Digest) -> String {
+    let mut block = vec![pen.paint(&title.text, title.tone)];
     block.extend(
         check
             .explanation
@@ -66,7 +66,8 @@ fn finding(pen: Pen, case: &Case, measurement: &Measurement) -> String {
     let timeline = check.timeline.iter().flat_map(|timeline| timeline.lines());
     block.extend(timeline.map(|line| printable(line).to_string()));
     let saved = check.history.iter();
-    block.extend(saved.map(|file| format!("saved beside the result as {}", printable(file))));
+    block.extend(saved.map(|file| format!("Saved beside the result as {}", printable(file))));
+    block.extend(also.iter().map(|also| pen.prose(also, Tone::Muted)));
     lines(block)
 }
 

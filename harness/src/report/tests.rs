@@ -51,6 +51,29 @@ fn a_queue_within_the_noise_of_the_first_is_tied() {
 }
 
 #[test]
+fn a_noisy_queue_does_not_tie_from_behind_a_clear_loser() {
+    let erratic = measured("erratic", &[10.0, 10.0, 10.0, 10.0, 10.0, 10.0, 200.0]);
+    let runs = one_case(stream(
+        1,
+        [steady("fast", 100.0), steady("slow", 50.0), erratic],
+    ));
+    assert_eq!(places(&runs)[2], ("erratic", Place::Behind));
+}
+
+#[test]
+fn like_violations_are_told_once_in_text_and_each_on_the_page() {
+    let runs =
+        [run([1, 2, 3].map(|pairs| {
+            stream(pairs, [steady("cheat", 1.0).violating()])
+        }))];
+    for text in [terminal(&runs, false), markdown(&runs)] {
+        assert_eq!(text.matches("7 came out twice").count(), 1);
+        assert!(text.contains("Likewise in stream 2p2c, stream 3p3c."));
+    }
+    assert_eq!(html(&runs).matches("7 came out twice").count(), 3);
+}
+
+#[test]
 fn a_queue_that_broke_its_contract_anywhere_never_wins() {
     let race = || stream(1, [steady("cheat", 900.0), steady("honest", 10.0)]);
     let caught = || stream(2, [steady("cheat", 900.0).violating()]);

@@ -1,5 +1,7 @@
 //! Made-up results for tests, on the machine of the committed sample.
 
+use std::sync::LazyLock;
+
 use fifolab_check::Contract;
 
 use super::{Case, CaseResult, Check, Estimate, Latency, Measurement, RunResult, Verdict};
@@ -11,14 +13,16 @@ pub(crate) fn sample() -> RunResult {
 }
 
 pub(crate) fn run(cases: impl IntoIterator<Item = CaseResult>) -> RunResult {
-    static BASE: std::sync::LazyLock<RunResult> = std::sync::LazyLock::new(|| RunResult {
-        queues: Vec::new(),
-        cases: Vec::new(),
-        ..sample()
+    static EMPTY: LazyLock<RunResult> = LazyLock::new(|| {
+        let mut run = sample();
+        run.queues.clear();
+        run.cases.clear();
+        run.machine.warnings.clear();
+        run
     });
     RunResult {
         cases: cases.into_iter().collect(),
-        ..BASE.clone()
+        ..EMPTY.clone()
     }
 }
 

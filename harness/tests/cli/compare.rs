@@ -18,6 +18,7 @@ fn result(throughput: f64) -> Value {
         json!({"median": throughput, "low": throughput, "high": throughput});
     case["measurements"] = json!([measurement]);
     result["cases"] = json!([case]);
+    result["machine"]["warnings"] = json!([]);
     result
 }
 

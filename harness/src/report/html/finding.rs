@@ -10,7 +10,7 @@ use crate::result::{Case, Culprit, Measurement};
 pub(super) fn finding(page: &Page, case: &Case, measurement: &Measurement) -> Markup {
     let check = &measurement.check;
     html! {
-        figure.card.finding {
+        figure.card.finding.wide[check.culprits.len() > 4] {
             figcaption {
                 (page.palette.label(&measurement.queue)) " in " (case) " "
                 (page.cell(&contents::contract(check)))
@@ -18,7 +18,6 @@ pub(super) fn finding(page: &Page, case: &Case, measurement: &Measurement) -> Ma
             @if let Some(explanation) = &check.explanation { p { (explanation) } }
             @if !check.culprits.is_empty() {
                 (timeline(&check.culprits))
-                p.note { "Each box runs from a call to its return. Time runs to the right, in order but not to scale." }
             } @else if let Some(text) = &check.timeline {
                 pre { (text) }
             }

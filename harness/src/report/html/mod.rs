@@ -60,15 +60,17 @@ impl Page<'_> {
             header {
                 p.brand { "fifolab report" }
                 h1 { "Which queue is fastest, and is it correct?" }
-                @for (index, run) in self.runs.iter().enumerate() {
-                    p.muted { (contents::title(self.runs, index)) }
-                    @for caution in contents::cautions(run) { p.caution { "Note: " (caution) } }
-                }
+                @for index in 0..self.runs.len() { p.muted { (contents::title(self.runs, index)) } }
                 #answer.card.stacked { (self.table(&contents::answers(self.runs, &self.judge))) }
                 p.note { (contents::ANSWER_KEY) }
                 @for (index, run) in self.runs.iter().enumerate() {
+                    @for caution in contents::cautions(run) {
+                        p.caution { "Note" (self.which(index)) ": " (caution) }
+                    }
+                }
+                @for (index, run) in self.runs.iter().enumerate() {
                     h2 { "What each queue kept" (self.which(index)) }
-                    .card.stacked.contracts { (self.table(&contents::queues(run))) }
+                    .card.stacked { (self.table(&contents::queues(run))) }
                     p.note {
                         "A verdict covers the recorded histories, not every possible one. "
                         (contents::QUEUE_KEY) " "
@@ -120,7 +122,7 @@ impl Page<'_> {
             (section("scaling", "Scaling over threads", SCALING, grid(sweeps::scaling(self, run))))
             (section("latency", "Latency by percentile", PERCENTILES, percentiles))
             (section("load", "Latency against offered load", LOAD, grid(sweeps::load(self, run))))
-            (section("findings", "What went wrong", "", grid(findings)))
+            (section("findings", "What went wrong", FINDINGS, grid(findings)))
             (section("figures", "Every figure", contents::MEASUREMENT_KEY, Some(self.figures(run))))
             (section("machine", "The machine", "", Some(machine::machine(run))))
         }
@@ -189,8 +191,12 @@ const THROUGHPUT: &str = "Millions of items a second; round trips in ping-pong. 
 const SCALING: &str = "Median throughput with its 95% interval. In the shaded part there are more \
     threads than cores, so the scheduler is measured too.";
 
-const PERCENTILES: &str = "All repeats together, on logarithmic axes. A line ends where its \
-    samples do, and each time includes one reading of the clock.";
+const PERCENTILES: &str = "All repeats together, so one stalled repeat shows here though it \
+    leaves the median repeat's p99 alone. A line ends where its samples do, and each time \
+    includes one reading of the clock.";
+
+const FINDINGS: &str = "In a timeline, each box runs from a call to its return. Time runs to the \
+    right, in order but not to scale.";
 
 const LOAD: &str = "Time counts from when an item was due, so a queue that falls behind cannot \
     hide its backlog. Whiskers are 95% intervals.";
