@@ -5,6 +5,7 @@ use std::iter::repeat_n;
 use fastrand::Rng;
 use fifolab_check::History;
 
+use super::plan::evicts;
 use super::player::Player;
 use super::rig::Rig;
 use super::script::Action;
@@ -29,7 +30,7 @@ pub(super) fn capacity(number: usize) -> usize {
 pub(super) fn play(rig: Rig, capacity: usize, rng: &mut Rng) -> History {
     let depth = capacity.min(DEEPEST);
     let (offset, dip) = (rng.usize(..depth.min(300)), rng.usize(1..=depth.min(300)));
-    let forced = if rig.about().has_force_push { 3 } else { 0 };
+    let forced = if evicts(rig.about()) { 3 } else { 0 };
     let batches = if rig.about().has_batches { 2 } else { 0 };
     let script = [
         // The brim then falls in the middle of a ring, and not at its end.

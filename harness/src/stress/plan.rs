@@ -76,7 +76,7 @@ impl Plan {
         let steps = pick(&STEPS_IN_A_ROUND, rng) / habits.len();
         let spice = Spice {
             most_jitter: pick(&[0, 0, 30, 300], rng),
-            force_push: about.has_force_push && rng.u8(..3) == 0,
+            force_push: evicts(about) && rng.u8(..3) == 0,
             largest_batch: u8::from(about.has_batches) * pick(&[0, 0, 3, 8], rng),
         };
         let wanted = match about.capacities {
@@ -104,6 +104,11 @@ impl Plan {
             |habit: &Habit| Seat::new(habit.pushes().then_some(0), habit.pops().then_some(0));
         self.habits.iter().map(seat).collect()
     }
+}
+
+/// Whether the queue has a `force_push` that can be judged, which takes an exact capacity.
+pub(super) fn evicts(about: &About) -> bool {
+    about.has_force_push && about.capacities.is_exact()
 }
 
 fn pick<T: Copy>(choices: &[T], rng: &mut Rng) -> T {

@@ -83,7 +83,8 @@ impl About {
         self
     }
 
-    /// The queue implements [`force_push`](crate::Queue::force_push).
+    /// The queue implements [`force_push`](crate::Queue::force_push). Stress tests call it only
+    /// if the capacity is exact, since an eviction cannot be judged otherwise.
     #[must_use]
     pub fn with_force_push(mut self) -> Self {
         self.has_force_push = true;

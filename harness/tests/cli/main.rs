@@ -4,10 +4,13 @@
 
 mod check;
 mod compare;
+mod litmus;
 mod machine;
 mod model;
+mod plugin;
 mod report;
 mod run;
+mod stress;
 mod usage;
 
 use std::process::Output;

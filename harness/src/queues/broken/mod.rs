@@ -21,7 +21,6 @@ mod top_scan;
 mod try_lock;
 mod two_counters;
 
-use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::{About, Queue, Shape, Subject};
@@ -48,8 +47,12 @@ pub(crate) fn all() -> Vec<Subject> {
 
 /// A queue that all threads call through a shared reference.
 trait Specimen: Send + Sync + 'static {
-    fn about() -> About;
-    fn new(capacity: usize) -> Self;
+    fn about() -> About
+    where
+        Self: Sized;
+    fn new(capacity: usize) -> Self
+    where
+        Self: Sized;
     /// False if the queue is full.
     fn push(&self, item: u64) -> bool;
     fn pop(&self) -> Option<u64>;
@@ -59,33 +62,41 @@ trait Specimen: Send + Sync + 'static {
     }
 }
 
-struct Shared<S>(PhantomData<S>);
-
-fn subject<S: Specimen>() -> Subject {
-    Subject::new(Shared::<S>(PhantomData))
+/// One type for all specimens, so that the measuring loops are compiled once and not for each.
+struct Erased {
+    about: About,
+    new: fn(usize) -> Arc<dyn Specimen>,
 }
 
-impl<S: Specimen> Queue for Shared<S> {
-    type Producer = Arc<S>;
-    type Consumer = Arc<S>;
+fn subject<S: Specimen>() -> Subject {
+    Subject::new(Erased {
+        about: S::about(),
+        new: |capacity| Arc::new(S::new(capacity)),
+    })
+}
+
+impl Queue for Erased {
+    type Producer = Arc<dyn Specimen>;
+    type Consumer = Self::Producer;
 
     fn about(&self) -> About {
-        S::about()
+        self.about.clone()
     }
 
-    fn open(&self, shape: Shape) -> (Vec<Arc<S>>, Vec<Arc<S>>) {
-        shape.share(S::new(shape.capacity))
+    fn open(&self, shape: Shape) -> (Vec<Self::Producer>, Vec<Self::Consumer>) {
+        let queue = (self.new)(shape.capacity);
+        shape.clone_ends((Arc::clone(&queue), queue))
     }
 
-    fn push(queue: &mut Arc<S>, item: u64) -> Result<(), u64> {
+    fn push(queue: &mut Self::Producer, item: u64) -> Result<(), u64> {
         queue.push(item).then_some(()).ok_or(item)
     }
 
-    fn pop(queue: &mut Arc<S>) -> Option<u64> {
+    fn pop(queue: &mut Self::Consumer) -> Option<u64> {
         queue.pop()
     }
 
-    fn force_push(queue: &mut Arc<S>, item: u64) -> Option<u64> {
+    fn force_push(queue: &mut Self::Producer, item: u64) -> Option<u64> {
         queue.force_push(item)
     }
 }

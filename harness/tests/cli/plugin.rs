@@ -1,0 +1,131 @@
+//! `--plugin`, with libraries built from `faulty_plugin.c` and the header that the binary prints.
+
+#![cfg(target_os = "linux")]
+
+use std::fs;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::stress::{reports, stress};
+use crate::{assert_refused, fifolab, stdout};
+
+/// A folder that holds `plugin.so`, built with `definition`.
+fn build(definition: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let header = fifolab("header").output().unwrap();
+    fs::write(folder.path().join("fifolab.h"), header.stdout).unwrap();
+    fs::write(
+        folder.path().join("plugin.c"),
+        include_str!("faulty_plugin.c"),
+    )
+    .unwrap();
+    let mut cc = Command::new("cc");
+    cc.current_dir(&folder).args([
+        "-shared",
+        "-fPIC",
+        "plugin.c",
+        "-o",
+        "plugin.so",
+        "-D",
+        definition,
+    ]);
+    assert!(cc.status().unwrap().success());
+    folder
+}
+
+fn hunt(definition: &str, flags: &str) -> Output {
+    let flags = format!("--plugin plugin.so {flags}");
+    stress(build(definition).path(), &flags).output().unwrap()
+}
+
+fn finding(mischief: &str) -> Value {
+    let output = hunt(
+        &format!("MISCHIEF={mischief}"),
+        "--duration 5m --patience 300ms",
+    );
+    let (status, mut reports) = reports(&output);
+    assert_eq!(status, Some(1), "{output:?}");
+    reports[0]["finding"].take()
+}
+
+#[test]
+fn a_sound_plugin_passes_and_what_it_prints_stays_out_of_the_results() {
+    let output = hunt("TAMPER=(void)0", "--duration 300ms");
+    assert_eq!(reports(&output).0, Some(0), "{output:?}");
+
+    let chatty = hunt(
+        r#"MISCHIEF=printf("\033[2Jhello"), fflush(stdout)"#,
+        "--duration 300ms",
+    );
+    assert_eq!(reports(&chatty).1[0]["verdict"], "ok");
+    assert!(!chatty.stderr.contains(&0x1b));
+}
+
+#[test]
+fn run_measures_a_plugin_beside_a_built_in_queue() {
+    let folder = build("TAMPER=(void)0");
+    let flags = "run --plugin plugin.so --queue bounded --workload pairs --duration 5ms";
+    let run = fifolab(flags).current_dir(&folder).assert().success();
+    let table = stdout(run.get_output());
+    assert!(table.contains("locked-ring") && table.contains("bounded"));
+}
+
+#[test]
+fn each_way_to_die_is_a_finding() {
+    for (mischief, message) in [
+        ("*(volatile int *)0 = 1", "raised SIGSEGV"),
+        ("abort()", "raised SIGABRT"),
+        ("exit(0)", "ended with exit status: 0"),
+        ("raise(SIGKILL)", "ended by SIGKILL"),
+    ] {
+        let found = finding(mischief);
+        assert_eq!(found["kind"], "crash");
+        assert!(
+            found["message"].as_str().unwrap().contains(message),
+            "{found}"
+        );
+    }
+}
+
+#[test]
+fn spinning_for_ever_is_a_finding() {
+    assert_eq!(finding("for (;;)")["kind"], "hang");
+}
+
+#[test]
+fn a_process_that_is_stopped_inside_a_call_does_not_hang() {
+    // Once, with the lock held: stop this process, and have a shell continue it two seconds later.
+    let stop = r#"MISCHIEF=static _Atomic int stops; if (!stops++) system("kill -STOP $PPID; sleep 2; kill -CONT $PPID")"#;
+    let output = hunt(stop, "--duration 1s --patience 1500ms");
+    assert_eq!(reports(&output).0, Some(0), "{output:?}");
+}
+
+#[test]
+fn a_plugin_that_breaks_the_header_is_refused_with_the_cause() {
+    for (definition, cause) in [
+        ("TAMPER=table.abi_version = 9", "`abi_version` is 9"),
+        ("TAMPER=table.pop = NULL", "does not set `pop`"),
+        ("TAMPER=table.name = NULL", "does not set `name`"),
+        ("TAMPER=table.pop_batch = NULL", "only one of"),
+        ("TAMPER=table.contract = 7", "`contract` is 7"),
+        ("TAMPER=table.fixed_capacity = 0", "`fixed_capacity`"),
+        (r#"TAMPER=table.name = "bounded""#, "two queues are named"),
+        ("TAMPER=return NULL", "returned NULL"),
+        ("fifolab_plugin=other", "does not export"),
+    ] {
+        let mut stress = fifolab("stress --plugin plugin.so");
+        let folder = build(definition);
+        assert_refused(stress.current_dir(&folder), cause);
+    }
+}
+
+#[test]
+fn a_file_that_is_no_library_is_refused_by_name() {
+    let folder = build("TAMPER=(void)0");
+    for file in ["plugin.c", "missing.so"] {
+        let mut stress = fifolab(&format!("stress --plugin {file}"));
+        assert_refused(stress.current_dir(&folder), &format!("plugin {file}: "));
+    }
+}
