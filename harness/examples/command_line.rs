@@ -2,33 +2,65 @@
 //!
 //! ```sh
 //! cargo run --release --example command_line -- stress
-//! cargo run --release --example command_line -- run --queue my-channel,crossbeam-seg
+//! cargo run --release --example command_line -- run --queue my-ring,rtrb
 //! ```
 
 use std::process::ExitCode;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use fifolab::{About, Capacities, Queue, Shape};
 
-/// A channel with many senders and one receiver stands for your queue.
+/// Stands for your queue. It is `plugins/ring.c` in Rust, so the two show what a plugin costs.
+struct Ring {
+    head: AtomicUsize,
+    tail: AtomicUsize,
+    slots: Box<[AtomicU64]>,
+}
+
 struct Mine;
 
 impl Queue for Mine {
-    type Producer = Sender<u64>;
-    type Consumer = Receiver<u64>;
+    type Producer = Arc<Ring>;
+    type Consumer = Arc<Ring>;
 
     fn about(&self) -> About {
-        About::new("my-channel", Capacities::Unbounded).single_consumer()
+        About::new("my-ring", Capacities::PowersOfTwo)
+            .single_producer()
+            .single_consumer()
     }
-    fn open(&self, shape: Shape) -> (Vec<Sender<u64>>, Vec<Receiver<u64>>) {
-        let (sender, receiver) = channel();
-        (vec![sender; shape.producers], vec![receiver])
+
+    fn open(&self, shape: Shape) -> (Vec<Arc<Ring>>, Vec<Arc<Ring>>) {
+        shape.share(Ring {
+            head: AtomicUsize::new(0),
+            tail: AtomicUsize::new(0),
+            slots: (0..shape.capacity).map(|_| AtomicU64::new(0)).collect(),
+        })
     }
-    fn push(sender: &mut Sender<u64>, item: u64) -> Result<(), u64> {
-        sender.send(item).map_err(|_| item)
+
+    #[inline]
+    fn push(ring: &mut Arc<Ring>, item: u64) -> Result<(), u64> {
+        let tail = ring.tail.load(Relaxed);
+        // Acquire: pairs with the Release in `pop`, so the slot has been read.
+        if tail.wrapping_sub(ring.head.load(Acquire)) == ring.slots.len() {
+            return Err(item);
+        }
+        ring.slots[tail & (ring.slots.len() - 1)].store(item, Relaxed);
+        ring.tail.store(tail.wrapping_add(1), Release);
+        Ok(())
     }
-    fn pop(receiver: &mut Receiver<u64>) -> Option<u64> {
-        receiver.try_recv().ok()
+
+    #[inline]
+    fn pop(ring: &mut Arc<Ring>) -> Option<u64> {
+        let head = ring.head.load(Relaxed);
+        // Acquire: pairs with the Release in `push`, so the slot has been written.
+        if head == ring.tail.load(Acquire) {
+            return None;
+        }
+        let item = ring.slots[head & (ring.slots.len() - 1)].load(Relaxed);
+        ring.head.store(head.wrapping_add(1), Release);
+        Some(item)
     }
 }
 

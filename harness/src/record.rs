@@ -149,6 +149,10 @@ pub(crate) fn history(
                 Action::Full(_) if !judges_full => false,
                 _ => seat.pushes_to == Some(queue),
             };
+            // The checker judges a full answer only against a bound, so give one out of reach.
+            if belongs && matches!(operation.action, Action::Full(_)) && !capacities.is_exact() {
+                history.set_capacity(Some(History::MAX_OPERATIONS));
+            }
             if belongs {
                 operation.call = time(operation.call);
                 operation.ret = operation.ret.map(time);

@@ -4,7 +4,9 @@
 //! ordering would lend the queue under test synchronisation that it has not earned.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool, AtomicI32, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed,
+};
 
 use crossbeam_utils::CachePadded;
 
@@ -86,6 +88,8 @@ impl Beacon {
 /// The beacons of one hunt.
 pub(super) struct Beacons {
     beacons: Box<[CachePadded<Beacon>]>,
+    /// How many threads have yet to finish the round.
+    racers: AtomicUsize,
     abandoned: AtomicBool,
 }
 
@@ -93,6 +97,7 @@ impl Beacons {
     pub(super) fn new(threads: usize) -> Self {
         Self {
             beacons: (0..threads).map(|_| CachePadded::default()).collect(),
+            racers: AtomicUsize::new(0),
             abandoned: AtomicBool::new(false),
         }
     }
@@ -115,6 +120,20 @@ impl Beacons {
     /// Grows whenever any call into the queue returns.
     pub(super) fn progress(&self) -> u64 {
         self.iter().map(Beacon::returns).sum()
+    }
+
+    pub(super) fn start_race(&self, racers: usize) {
+        self.racers.store(racers, Relaxed);
+    }
+
+    pub(super) fn leave_race(&self) {
+        self.racers.fetch_sub(1, Relaxed);
+    }
+
+    /// Whether stalling a thread could still let another overtake it.
+    #[cfg(target_os = "linux")]
+    pub(super) fn race_is_on(&self) -> bool {
+        self.racers.load(Relaxed) > 1 && !self.abandoned()
     }
 
     /// Gives up on the round in progress. Threads stuck in the queue cannot be ended, so they are

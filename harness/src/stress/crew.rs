@@ -49,6 +49,7 @@ impl Crew {
         while self.workers.len() < threads {
             self.hire();
         }
+        self.stage.beacons.start_race(threads);
         let race = Arc::new((plan.clone(), Gate::new(threads, self.cores.len())));
         for (worker, player) in self.workers.iter().zip(players) {
             let race = Arc::clone(&race);
@@ -86,6 +87,7 @@ impl Crew {
                 }
                 let perform = || perform(&script, habit, &mut player, beacon);
                 let stalls = preemptor.during(plan.stalls, rng.u64(..), perform);
+                stage.beacons.leave_race();
                 if outbox.send((player, stalls)).is_err() {
                     return;
                 }

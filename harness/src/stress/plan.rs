@@ -1,5 +1,6 @@
 //! The rounds in which threads race. Each follows from the seed and its number alone.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::time::Duration;
 
@@ -86,7 +87,7 @@ impl Plan {
         // Threads that share a core overlap only when preempted.
         let preempted = !limits.no_preemption && (cores == 1 || rng.u8(..3) > 0);
         let stalls = Stalls {
-            longest_gap: Duration::from_micros(pick(&[20, 40, 100], rng)),
+            longest_gap: Duration::from_micros(pick(&[15, 30, 80], rng)),
             naps: pick(&[1, 4, 16], rng),
         };
         Self {
@@ -130,6 +131,13 @@ fn habits(about: &About, limits: &Limits, rng: &mut Rng) -> Vec<Habit> {
         ],
         rng,
     );
+    // A thread that does both leans against those that do only one, or the queue would stay
+    // empty, or full, all round.
+    let mixed = match pushing.cmp(&popping) {
+        Ordering::Less if rng.bool() => Habit::Toss(80),
+        Ordering::Greater if rng.bool() => Habit::Toss(20),
+        _ => mixed,
+    };
     let habit = |thread| match (thread < pushing, thread >= threads - popping) {
         (true, true) => mixed,
         (true, false) => Habit::Produce,

@@ -18,6 +18,7 @@ enum Flaw {
     RoundsCapacityUp,
     AnswersEmptyEveryOtherTime,
     RefusesEverything,
+    UnboundedYetFull,
     ReversesBatches,
     Panics,
     Aborts,
@@ -38,6 +39,7 @@ impl Queue for Flaw {
     fn about(&self) -> About {
         let capacities = match self {
             Self::RefusesEverything => Capacities::SingleUse,
+            Self::UnboundedYetFull => Capacities::Unbounded,
             _ => Capacities::Any,
         };
         About::new("flawed", capacities).with_batches()
@@ -192,6 +194,12 @@ fn a_count_of_eight_bits_is_found_at_the_brim() {
 fn a_capacity_that_is_rounded_up_is_found() {
     let found = finding(Stress::new(Flaw::RoundsCapacityUp));
     assert!(found.round.ends_with("capacity 3"), "{found:?}");
+}
+
+#[test]
+fn an_unbounded_queue_may_not_answer_full() {
+    let found = finding(Stress::new(Flaw::UnboundedYetFull));
+    assert!(found.message.contains("full"), "{found:?}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use concurrent_queue::{ConcurrentQueue, PushError};
 
-use crate::{About, Capacities, Item, Queue, Shape};
+use crate::{About, Capacities, Contract, Item, Queue, Shape};
 
 pub(crate) struct Concurrent;
 
@@ -15,6 +15,9 @@ impl<T: Item> Queue<T> for Concurrent {
     fn about(&self) -> About {
         About::new("concurrent-queue", Capacities::Any)
             .summary("concurrent_queue::ConcurrentQueue::bounded")
+            // At capacity 1 a pop locks the slot while it reads. Until it unlocks, other pops
+            // answer empty and pushes answer full, which no single state of a queue explains.
+            .promises(Contract::Fifo)
             .with_force_push()
     }
 

@@ -1,8 +1,8 @@
 //! Forced preemption: a timer signal stops a thread at whatever instruction it has reached.
 //!
 //! Most races need one thread to pause between two neighbouring instructions while others finish
-//! whole operations. The scheduler arranges that a few times a second, and this timer some ten
-//! thousand times. It also works on one core, where nothing else makes operations overlap.
+//! whole operations. The scheduler arranges that a few times a second, and this timer
+//! thousands of times. It also works on one core, where nothing else makes operations overlap.
 
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
@@ -131,7 +131,7 @@ impl Armed<'_> {
         let Preemptor {
             beacons, beacon, ..
         } = self.preemptor;
-        if beacons.abandoned() {
+        if !beacons.race_is_on() {
             return;
         }
         if beacon.inside().is_some() {
