@@ -4,13 +4,17 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::ptr;
 use std::sync::atomic::Ordering::{self, SeqCst};
+use std::thread::panicking;
+
+use loom::sync::atomic::AtomicU64 as LoomAtomic;
 
 use crate::conflict::Accesses;
-use crate::execution::{Race, Serial};
+use crate::execution::Race;
+use crate::lifetime::Serial;
 use crate::sleep::Access;
 
 /// The serial number that all `SeqCst` fences share, and no atomic has.
-const FENCES: usize = 0;
+const FENCES: usize = usize::MAX;
 
 /// Stands in for loom's `AtomicBool`.
 pub type AtomicBool = Atomic<bool>;
@@ -23,8 +27,11 @@ pub type AtomicUsize = Atomic<usize>;
 /// Stands in for loom's `AtomicPtr`.
 pub type AtomicPtr<T> = Atomic<*mut T>;
 
-/// loom's `fence`, with every order of the `SeqCst` ones tried.
+/// loom's `fence`, with every order of the `SeqCst` ones tried. A `Relaxed` one does nothing.
 pub fn fence(order: Ordering) {
+    if order == Ordering::Relaxed || panicking() {
+        return;
+    }
     if let Some(race) = Race::current().filter(|_| order == SeqCst) {
         race.fence.touch();
         race.took(Access::Write(FENCES), 0);
@@ -37,7 +44,7 @@ pub fn fence(order: Ordering) {
 /// as a plain write.
 #[derive(Debug)]
 pub struct Atomic<T> {
-    bits: loom::sync::atomic::AtomicU64,
+    bits: LoomAtomic,
     accesses: RefCell<Accesses>,
     /// Every value it has held, the oldest first.
     values: RefCell<Vec<u64>>,
@@ -52,7 +59,7 @@ impl<T: Bits> Atomic<T> {
     #[track_caller]
     pub fn new(value: T) -> Self {
         Self {
-            bits: loom::sync::atomic::AtomicU64::new(value.into_bits()),
+            bits: LoomAtomic::new(value.into_bits()),
             accesses: RefCell::default(),
             values: RefCell::new(vec![value.into_bits()]),
             last_seq_cst: Cell::new(0),
@@ -64,7 +71,11 @@ impl<T: Bits> Atomic<T> {
     /// As in `std`.
     #[track_caller]
     pub fn load(&self, order: Ordering) -> T {
+        if panicking() {
+            return T::from_bits(self.newest());
+        }
         let mut bits = self.bits.load(order);
+        self.serial.assert_alive();
         let Some(race) = Race::current() else {
             return T::from_bits(bits);
         };
@@ -74,7 +85,7 @@ impl<T: Bits> Atomic<T> {
             .borrow()
             .iter()
             .rposition(|&value| value == bits);
-        let write = write.expect("a load of freed memory");
+        let write = write.expect("every write is noted");
         race.took(Access::Load(self.serial.0), write);
         if order == SeqCst && write < self.last_seq_cst.get() {
             // No machine gets here. Finish as if this had read the newest value, which a sibling
@@ -90,16 +101,17 @@ impl<T: Bits> Atomic<T> {
     /// As in `std`.
     #[track_caller]
     pub fn store(&self, value: T, order: Ordering) {
-        self.bits.store(value.into_bits(), order);
+        if !panicking() {
+            self.bits.store(value.into_bits(), order);
+        }
         self.wrote(Some(value.into_bits()), order);
     }
 
     /// As in `std`.
     #[track_caller]
     pub fn swap(&self, value: T, order: Ordering) -> T {
-        let old = self.bits.swap(value.into_bits(), order);
-        self.wrote(Some(value.into_bits()), order);
-        T::from_bits(old)
+        let new = value.into_bits();
+        T::from_bits(self.update(order, |bits| bits.swap(new, order), |_| Some(new)))
     }
 
     /// As in `std`.
@@ -115,16 +127,47 @@ impl<T: Bits> Atomic<T> {
         success: Ordering,
         failure: Ordering,
     ) -> Result<T, T> {
-        let found = self
-            .bits
-            .compare_exchange(old.into_bits(), new.into_bits(), success, failure);
-        self.wrote(found.is_ok().then(|| new.into_bits()), success);
-        found.map(T::from_bits).map_err(T::from_bits)
+        let (old, new) = (old.into_bits(), new.into_bits());
+        let found = self.update(
+            success,
+            |bits| {
+                bits.compare_exchange(old, new, success, failure)
+                    .unwrap_or_else(|found| found)
+            },
+            |found| (found == old).then_some(new),
+        );
+        if found == old {
+            Ok(T::from_bits(found))
+        } else {
+            Err(T::from_bits(found))
+        }
+    }
+
+    /// Takes a `step` that returns what it found, and that has left there what `left` makes of it.
+    fn update(
+        &self,
+        order: Ordering,
+        step: impl FnOnce(&LoomAtomic) -> u64,
+        left: impl FnOnce(u64) -> Option<u64>,
+    ) -> u64 {
+        let found = if panicking() {
+            self.newest()
+        } else {
+            step(&self.bits)
+        };
+        self.wrote(left(found), order);
+        found
+    }
+
+    /// After a failure loom is gone, and the destructors that still run see this.
+    fn newest(&self) -> u64 {
+        self.values.borrow().last().copied().unwrap_or_default()
     }
 
     /// Notes a write, or (`None`) a failed attempt, which loom's search treats as one.
     fn wrote(&self, bits: Option<u64>, order: Ordering) {
-        let changed = bits.is_some() && bits != self.values.borrow().last().copied();
+        self.serial.assert_alive();
+        let changed = bits.is_some_and(|bits| bits != self.newest());
         if let Some(bits) = bits {
             let mut values = self.values.borrow_mut();
             if order == SeqCst {
@@ -132,7 +175,7 @@ impl<T: Bits> Atomic<T> {
             }
             values.push(bits);
         }
-        if let Some(race) = Race::current() {
+        if let Some(race) = Race::current().filter(|_| !panicking()) {
             if changed {
                 race.progressed();
             }
@@ -144,30 +187,29 @@ impl<T: Bits> Atomic<T> {
 
 impl AtomicUsize {
     /// As in `std`.
-    #[track_caller]
     pub fn fetch_add(&self, amount: usize, order: Ordering) -> usize {
         self.add(amount.into_bits(), order)
     }
 
     /// As in `std`.
-    #[track_caller]
     pub fn fetch_sub(&self, amount: usize, order: Ordering) -> usize {
         self.add(amount.into_bits().wrapping_neg(), order)
     }
 
-    #[track_caller]
     fn add(&self, amount: u64, order: Ordering) -> usize {
-        let old = self.bits.fetch_add(amount, order);
-        self.wrote(Some(old.wrapping_add(amount)), order);
-        usize::from_bits(old)
+        let step = |bits: &LoomAtomic| bits.fetch_add(amount, order);
+        usize::from_bits(self.update(order, step, |old| Some(old.wrapping_add(amount))))
     }
 }
 
 impl<T> Drop for Atomic<T> {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
+        if !panicking() {
+            self.serial.assert_alive();
             self.bits.with_mut(|_| ());
         }
+        // Leaves an empty list rather than a dangling one, for a destructor that comes too late.
+        self.values.take();
     }
 }
 

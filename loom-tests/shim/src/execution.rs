@@ -9,8 +9,8 @@ use std::rc::Rc;
 use loom::thread::{self, Thread};
 
 use crate::conflict::{Accesses, Marker};
-use crate::moment;
 use crate::sleep::{Access, SleepSets, Step};
+use crate::{lifetime, moment};
 
 /// loom takes an execution with more steps than this for a livelock.
 const MAX_STEPS: usize = 4_000;
@@ -18,8 +18,6 @@ const MAX_STEPS: usize = 4_000;
 thread_local! {
     static EXECUTIONS: Cell<u64> = const { Cell::new(0) };
     static SEARCH: Cell<Search> = const { Cell::new(Search::Exhaustive) };
-    static MADE: Cell<usize> = const { Cell::new(0) };
-    static DROPPED: Cell<usize> = const { Cell::new(0) };
     static SLEEP_SETS: RefCell<Option<SleepSets>> = const { RefCell::new(None) };
     /// Set while several threads run.
     static RACE: RefCell<Option<Rc<Race>>> = const { RefCell::new(None) };
@@ -41,7 +39,7 @@ pub enum Search {
 ///
 /// # Panics
 ///
-/// If `program` does, or on a data race, a livelock, or an atomic or a cell left undropped.
+/// If `program` does, or on a data race, a livelock, a leak or a use after free.
 pub fn explore(search: Search, program: impl Fn() + Send + Sync + 'static) -> u64 {
     let mut model = loom::model::Builder::new();
     model.preemption_bound = match search {
@@ -58,16 +56,8 @@ pub fn explore(search: Search, program: impl Fn() + Send + Sync + 'static) -> u6
     SLEEP_SETS.set((search == Search::Exhaustive).then(SleepSets::default));
     model.check(move || {
         EXECUTIONS.set(EXECUTIONS.get() + 1);
-        MADE.set(0);
-        DROPPED.set(0);
         RACE.set(None);
-        program();
-        let leaked = MADE.get().checked_sub(DROPPED.get());
-        let leaked = leaked.expect("an atomic or a cell was dropped twice");
-        assert!(
-            leaked == 0,
-            "leak: {leaked} atomics and cells were never dropped"
-        );
+        lifetime::without_leaks(&program);
     });
     EXECUTIONS.get()
 }
@@ -187,22 +177,5 @@ impl Race {
             self.abandon();
             self.finished.take().iter().for_each(Thread::unpark);
         }
-    }
-}
-
-/// A number for its owner, which counts as leaked until it is dropped.
-#[derive(Debug)]
-pub(crate) struct Serial(pub(crate) usize);
-
-impl Serial {
-    pub(crate) fn new() -> Self {
-        MADE.set(MADE.get() + 1);
-        Self(MADE.get())
-    }
-}
-
-impl Drop for Serial {
-    fn drop(&mut self) {
-        DROPPED.set(DROPPED.get() + 1);
     }
 }

@@ -14,13 +14,18 @@
 mod atomic;
 mod conflict;
 mod execution;
+mod lifetime;
 mod moment;
 mod sleep;
 mod unsafe_cell;
 
 pub use execution::{Search, concurrently, explore};
-pub use loom::alloc;
 pub use moment::{Moment, span};
+
+/// Stands in for `loom::alloc`.
+pub mod alloc {
+    pub use crate::lifetime::{alloc, dealloc};
+}
 
 /// Stands in for `loom::cell`.
 pub mod cell {

@@ -1,12 +1,16 @@
 //! A cell whose drop counts as a write.
 
-use crate::execution::Serial;
+use std::thread::panicking;
+
+use crate::lifetime::Serial;
 
 /// loom's `UnsafeCell`, which also reports a drop that races with an access, and a leak.
 #[derive(Debug)]
 pub struct UnsafeCell<T> {
-    cell: loom::cell::UnsafeCell<T>,
-    _serial: Serial,
+    /// Kept apart from the value, which destructors must still reach after loom has failed.
+    accesses: loom::cell::UnsafeCell<()>,
+    serial: Serial,
+    value: std::cell::UnsafeCell<T>,
 }
 
 impl<T> UnsafeCell<T> {
@@ -14,28 +18,35 @@ impl<T> UnsafeCell<T> {
     #[track_caller]
     pub fn new(value: T) -> Self {
         Self {
-            cell: loom::cell::UnsafeCell::new(value),
-            _serial: Serial::new(),
+            accesses: loom::cell::UnsafeCell::new(()),
+            serial: Serial::new(),
+            value: value.into(),
         }
     }
 
     /// Reads the cell. Panics unless every write happens before this.
     #[track_caller]
     pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
-        self.cell.with(read)
+        if !panicking() {
+            self.serial.assert_alive();
+            self.accesses.with(|_| ());
+        }
+        read(self.value.get())
     }
 
     /// Writes the cell. Panics unless every other access happens before this.
     #[track_caller]
     pub fn with_mut<R>(&self, write: impl FnOnce(*mut T) -> R) -> R {
-        self.cell.with_mut(write)
+        if !panicking() {
+            self.serial.assert_alive();
+            self.accesses.with_mut(|_| ());
+        }
+        write(self.value.get())
     }
 }
 
 impl<T> Drop for UnsafeCell<T> {
     fn drop(&mut self) {
-        if !std::thread::panicking() {
-            self.with_mut(|_| ());
-        }
+        self.with_mut(|_| ());
     }
 }

@@ -101,3 +101,20 @@ fn a_free_that_races_with_a_load_is_a_data_race() {
     assert!(plain.is_ok());
     free_without_synchronising!(fifolab_loom_shim::sync::atomic::AtomicUsize);
 }
+
+#[test]
+#[should_panic(expected = "use after free")]
+fn an_atomic_in_a_freed_block_cannot_be_used() {
+    use fifolab_loom_shim::alloc::{alloc, dealloc};
+    use fifolab_loom_shim::sync::atomic::AtomicUsize;
+
+    let layout = std::alloc::Layout::new::<AtomicUsize>();
+    // SAFETY: the shim holds the block back, and panics before it touches what the drop has freed.
+    outcomes(Search::Exhaustive, move || unsafe {
+        let block = alloc(layout).cast::<AtomicUsize>();
+        block.write(AtomicUsize::new(0));
+        block.drop_in_place();
+        dealloc(block.cast(), layout);
+        (*block).load(Relaxed)
+    });
+}

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -32,7 +33,7 @@ fn weakened(site: &str, written: core::sync::atomic::Ordering) -> core::sync::at
 
 /// A file of `queue/src`.
 struct Source {
-    name: String,
+    path: PathBuf,
     text: String,
     sites: Vec<Site>,
 }
@@ -55,7 +56,7 @@ impl Scratch {
             let text = fs::read_to_string(&path).with_context(|| format!("reading {name}"))?;
             Ok(Source {
                 sites: Site::all(&name, &text)?,
-                name,
+                path,
                 text,
             })
         };
@@ -75,6 +76,10 @@ impl Scratch {
     pub(crate) fn build(&self) -> Result<Suite> {
         let home = self.root.join("target/weaken-orderings");
         let copy = home.join("source");
+        fs::create_dir_all(&home)?;
+        let lock = File::create(home.join("lock"))?;
+        lock.try_lock()
+            .context("another run is using the scratch copy")?;
         self.write(&copy)
             .with_context(|| format!("writing {}", copy.display()))?;
         let output = Command::new(env!("CARGO"))
@@ -100,7 +105,10 @@ impl Scratch {
                 .filter(|_| is_suite)
                 .map(PathBuf::from)
         });
-        suite.map(Suite).context("cargo named no test program")
+        Ok(Suite {
+            program: suite.context("cargo named no test program")?,
+            _lock: lock,
+        })
     }
 
     fn write(&self, copy: &Path) -> Result<()> {
@@ -109,7 +117,10 @@ impl Scratch {
         }
         for folder in FOLDERS {
             for file in files(&self.root.join(folder))? {
-                copy_with_time(&file, &copy.join(file.strip_prefix(&self.root)?))?;
+                let source = self.sources.iter().find(|source| source.path == file);
+                let bytes =
+                    source.map_or_else(|| fs::read(&file), |it| Ok(it.switchable().into()))?;
+                write_as_old_as(&file, &copy.join(file.strip_prefix(&self.root)?), &bytes)?;
             }
         }
         fs::copy(self.root.join("Cargo.lock"), copy.join("Cargo.lock"))?;
@@ -122,12 +133,6 @@ impl Scratch {
             copy.join("Cargo.toml"),
             format!("{before}members = {FOLDERS:?}{after}"),
         )?;
-        for source in &self.sources {
-            fs::write(
-                copy.join("queue/src").join(&source.name),
-                source.switchable(),
-            )?;
-        }
         Ok(())
     }
 }
@@ -143,7 +148,7 @@ impl Source {
             );
             text.replace_range(site.bytes.clone(), &call);
         }
-        if self.name == "lib.rs" {
+        if self.path.ends_with("src/lib.rs") {
             text + SWITCH
         } else {
             text
@@ -151,11 +156,12 @@ impl Source {
     }
 }
 
-/// Every file under `folder`, sorted.
+/// Every file under `folder` but for build output, sorted.
 fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut found = Vec::new();
     for entry in fs::read_dir(folder).with_context(|| format!("reading {}", folder.display()))? {
         match entry?.path() {
+            path if path.ends_with("target") => {}
             path if path.is_dir() => found.extend(files(&path)?),
             path => found.push(path),
         }
@@ -164,18 +170,19 @@ fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// Keeps the time of the last change, so that cargo rebuilds only what it must.
-fn copy_with_time(from: &Path, to: &Path) -> Result<()> {
-    fs::create_dir_all(to.parent().context("a file with no folder")?)?;
-    fs::copy(from, to)?;
-    Ok(File::options()
-        .write(true)
-        .open(to)?
-        .set_modified(from.metadata()?.modified()?)?)
+/// Keeps the time of the `original`'s last change, so that cargo rebuilds only what it must.
+fn write_as_old_as(original: &Path, copy: &Path, bytes: &[u8]) -> Result<()> {
+    fs::create_dir_all(copy.parent().context("a file with no folder")?)?;
+    let mut file = File::create(copy)?;
+    file.write_all(bytes)?;
+    Ok(file.set_modified(original.metadata()?.modified()?)?)
 }
 
-/// The test program.
-pub(crate) struct Suite(PathBuf);
+/// The test program, kept from other runs for as long as this lives.
+pub(crate) struct Suite {
+    program: PathBuf,
+    _lock: File,
+}
 
 impl Suite {
     /// Makes sure that a failure means something: the tests exist, and pass with nothing weakened.
@@ -202,7 +209,7 @@ impl Suite {
     }
 
     fn run(&self, queue: &str, site: &str, order: Order) -> Result<Option<String>> {
-        let output = Command::new(&self.0)
+        let output = Command::new(&self.program)
             .args(["--exact", "--nocapture"])
             .arg(format!(
                 "{queue}::every_small_program_is_linearizable_with_no_race_or_leak"
