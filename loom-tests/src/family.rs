@@ -36,22 +36,29 @@ impl Depth {
     }
 }
 
-/// Every program over `ops` with scripts of these `lengths`, from each of `starts`.
+/// What the threads of a family's scenarios do.
 #[derive(Clone, Copy, Debug)]
-pub struct Family<'a> {
-    /// What a script is made of.
-    pub ops: &'a [Op],
-    /// How many operations each thread performs.
-    pub lengths: &'a [usize],
+pub enum Programs {
+    /// Every way to give threads scripts of these lengths over these operations.
+    All(&'static [usize], &'static [Op]),
+    /// Just these scripts, for a corner whose whole family would take too long.
+    Only(&'static [&'static [Op]]),
+}
+
+/// Each of the `programs` from each of the `starts`.
+#[derive(Clone, Copy, Debug)]
+pub struct Family {
+    /// What the threads do.
+    pub programs: Programs,
     /// The states that each program is run from.
-    pub starts: &'a [Start],
+    pub starts: &'static [Start],
     /// How each scenario ends.
     pub ending: Ending,
     /// Which interleavings of each scenario run.
     pub search: Search,
 }
 
-impl Family<'_> {
+impl Family {
     /// [Explores](Self::explore) the family, and prints how much that covered.
     pub fn check<Q: Subject>(&self) {
         let began = Instant::now();
@@ -103,10 +110,11 @@ impl Family<'_> {
                 ending,
             })
         };
-        programs(self.ops, self.lengths)
-            .into_iter()
-            .flat_map(from_each_start)
-            .collect()
+        let programs = match self.programs {
+            Programs::All(lengths, ops) => programs(ops, lengths),
+            Programs::Only(scripts) => vec![scripts.iter().map(|script| script.to_vec()).collect()],
+        };
+        programs.into_iter().flat_map(from_each_start).collect()
     }
 
     /// Takes scenarios until none is left. A failure takes the rest, which stops the other workers.
@@ -131,18 +139,15 @@ impl Family<'_> {
     }
 }
 
-impl fmt::Display for Family<'_> {
+impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lengths: Vec<_> = self.lengths.iter().map(usize::to_string).collect();
-        write!(
-            f,
-            "{} of {} ops, {:?}, ",
-            lengths.join("+"),
-            self.ops.len(),
-            self.ending
-        )?;
+        match self.programs {
+            Programs::All(lengths, ops) => write!(f, "{lengths:?} of {ops:?}")?,
+            Programs::Only(scripts) => write!(f, "{scripts:?}")?,
+        }
+        write!(f, ", {:?}, ", self.ending)?;
         match self.search {
-            Search::Preemptions(bound) => write!(f, "up to {bound} preemptions"),
+            Search::Preemptions(bound) => write!(f, "preemption bound {bound}"),
             Search::Exhaustive => f.write_str("exhaustive"),
             Search::Unpruned => f.write_str("unpruned"),
         }

@@ -13,7 +13,7 @@ mod scenario;
 mod subject;
 mod timeline;
 
-pub use family::{Depth, Family};
+pub use family::{Depth, Family, Programs};
 pub use item::Item;
 pub use judge::{Effect, Event};
 pub use run::{Explored, outcomes};

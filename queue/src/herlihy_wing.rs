@@ -205,6 +205,8 @@ fn skip_taken<T>(slots: &[Slot<T>], start: usize) -> Option<(usize, usize)> {
     if let Some(known) = first_jump.filter(|&known| known < run) {
         // SeqCst: pairs with the load above, so whoever jumps comes after the swaps it jumps over.
         // Failing is harmless: another scan has lengthened the run.
+        // loom passes with Relaxed: its one order of SeqCst steps is the order they ran in, so it
+        // cannot put a scan before a swap that the scan has only heard of.
         let _ = slots[start]
             .state
             .compare_exchange(known, run, SeqCst, Relaxed);
@@ -216,6 +218,8 @@ impl<T> Slot<T> {
     /// The paper's swap. Swapping null for null changes nothing, so only a full slot is written.
     fn take(&self) -> Option<T> {
         // SeqCst: pairs with the store in `enqueue`, and with the loads in `skip_taken`.
+        // loom passes with Relaxed: a scan that misses this swap fails its own, which in loom always
+        // reads the newest state. The paper's proof needs the swap in the one order.
         self.state
             .compare_exchange(FULL, TAKEN, SeqCst, SeqCst)
             .ok()?;

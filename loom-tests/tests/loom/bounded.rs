@@ -2,9 +2,9 @@ use fifolab_loom_queue::Bounded;
 use fifolab_loom_tests::Op::{
     self, ForcePush, IsEmpty, IsFull, Len, Pop, PopBatch, Push, PushBatch,
 };
-use fifolab_loom_tests::{Family, Item, Start};
+use fifolab_loom_tests::{Family, Item, Programs, Start};
 
-use crate::{PUSH_POP, all, check, start, undrained, within};
+use crate::{PUSH_POP, all, check, family, start, undrained, within};
 
 /// Empty, half full and full. Positions wrap to zero at the end of the first lap.
 const STARTS: &[Start] = &[
@@ -39,8 +39,13 @@ const QUICK: &[Family] = &[
     all(&[2, 1], PUSH_POP, SMALL),
     all(&[1, 1], EVERY, STARTS),
     all(&[1, 1], BATCHES, ODD),
-    all(&[2, 1], PUSH_POP, NEARLY_FULL),
+    // One thread vacates a slot out of turn and sweeps past it; the other reuses the slot.
+    family(
+        Programs::Only(&[&[Pop, PushBatch(2)], &[Pop, Pop]]),
+        &[start(3, 1, 3)],
+    ),
     within(1, all(&[2, 1], MOST, FULL)),
+    all(&[2, 1], PUSH_POP, NEARLY_FULL),
     within(1, all(&[2, 2], PUSH_POP, STARTS)),
     within(1, all(&[1, 1, 1], PUSH_POP, STARTS)),
     within(1, all(&[1, 1, 1], FORCING, FULL)),

@@ -12,25 +12,24 @@ mod twins;
 mod unbounded;
 
 use fifolab_loom_shim::Search;
-use fifolab_loom_tests::{Depth, Ending, Family, Op, Start, Subject};
+use fifolab_loom_tests::{Depth, Ending, Family, Op, Programs, Start, Subject};
 
-/// Every program over `ops` in every interleaving, ending in a drain.
-const fn all(
-    lengths: &'static [usize],
-    ops: &'static [Op],
-    starts: &'static [Start],
-) -> Family<'static> {
+/// The programs in every interleaving, ending in a drain.
+const fn family(programs: Programs, starts: &'static [Start]) -> Family {
     Family {
-        lengths,
-        ops,
+        programs,
         starts,
         ending: Ending::Drain,
         search: Search::Exhaustive,
     }
 }
 
+const fn all(lengths: &'static [usize], ops: &'static [Op], starts: &'static [Start]) -> Family {
+    family(Programs::All(lengths, ops), starts)
+}
+
 /// The same, in the interleavings with at most so many `preemptions`.
-const fn within(preemptions: usize, family: Family<'static>) -> Family<'static> {
+const fn within(preemptions: usize, family: Family) -> Family {
     Family {
         search: Search::Preemptions(preemptions),
         ..family
@@ -38,7 +37,7 @@ const fn within(preemptions: usize, family: Family<'static>) -> Family<'static> 
 }
 
 /// The same, ending in a drop of the queue with its items.
-const fn undrained(family: Family<'static>) -> Family<'static> {
+const fn undrained(family: Family) -> Family {
     Family {
         ending: Ending::Drop,
         ..family

@@ -183,6 +183,8 @@ impl<T> Bounded<T> {
     /// Stops the head at `oldest`, if it is there and that item is written.
     pub(super) fn hold_head(&self, oldest: Position) -> bool {
         // SeqCst: an evicting push takes effect here, in one order with the loads in `head`.
+        // loom passes with Relaxed: the queue is full before and after, so only a pop can tell, and
+        // its claim fails anyway. This orders the push with the program's other SeqCst accesses.
         self.ring.slot(oldest).bears(Stamp::Written(oldest))
             && self.consumers.head.replace(oldest, oldest.busy(), SeqCst)
     }

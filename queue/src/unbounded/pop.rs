@@ -169,6 +169,7 @@ impl<T> Unbounded<T> {
             return None;
         }
         // Release: pairs with `limit`.
+        // loom passes with Relaxed: see there.
         self.consumers.limit.store(tail, Release);
         Some(tail.since(head.position).min(wanted))
     }
@@ -176,6 +177,8 @@ impl<T> Unbounded<T> {
     #[inline]
     fn limit(&self) -> Position {
         // Acquire: pairs with the store in `available`, so the pushes before it have taken effect.
+        // loom passes with Relaxed: its one order of SeqCst steps is the order they ran in. Without
+        // this pair, the language may put a pop before its push, and `len` see the head past the tail.
         self.consumers.limit.load(Acquire)
     }
 
