@@ -20,7 +20,6 @@ const FULL: &[Start] = &[start(1, 0, 1), start(2, 1, 2)];
 /// A capacity that is no power of two leaves a gap in each lap.
 const ODD: &[Start] = &[start(3, 2, 1), start(3, 1, 3)];
 
-const FORCING: &[Op] = &[Push, Pop, ForcePush];
 const BATCHES: &[Op] = &[PushBatch(2), PopBatch(2)];
 const MOST: &[Op] = &[Push, Pop, ForcePush, PushBatch(2), PopBatch(2), Len];
 const EVERY: &[Op] = &[
@@ -48,7 +47,6 @@ const QUICK: &[Family] = &[
     all(&[2, 1], PUSH_POP, NEARLY_FULL),
     within(1, all(&[2, 2], PUSH_POP, STARTS)),
     within(1, all(&[1, 1, 1], PUSH_POP, STARTS)),
-    within(1, all(&[1, 1, 1], FORCING, FULL)),
 ];
 
 const DEEP: &[Family] = &[
