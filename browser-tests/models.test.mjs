@@ -44,7 +44,6 @@ test("buttons, keys and the slider each move one step and stop at the ends", () 
     await page.press("#position", "End");
     assert.ok(await page.isDisabled("#next"));
     assert.equal(await page.locator(".frame:visible").count(), 1);
-    await page.locator("#position").fill("16");
   }));
 
 test("the two futures stand side by side under their prefix and end in different answers", () =>

@@ -208,7 +208,7 @@ pub(crate) const HERLIHY_WING_SCHEDULE: ModelEntry = ModelEntry {
     ..model(
         "herlihy-wing-schedule",
         "herlihy-wing with a prophecy of who takes each step",
-        // Nine turns are the fewest in which two items can come out against the order of their slots.
+        // The fewest turns in which both items can come out, the later slot's first.
         Size::of(&[(Producers, 2), (Consumers, 2), (Turns, 9)]),
         |explorer, size| explorer.count(&herlihy_wing_schedule(size)),
     )

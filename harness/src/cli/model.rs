@@ -1,8 +1,12 @@
 //! `fifolab model`: check the claims about the models.
 
+mod overlap;
+
 use std::iter;
 use std::num::NonZeroU8;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use anyhow::ensure;
@@ -56,7 +60,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", value_parser = dimension)]
     turns: Option<NonZeroU8>,
     /// End a search as undecided past this many states
-    #[arg(long, value_name = "N", default_value_t = Explorer::DEFAULT_MAX_STATES, value_parser = values::count::<1, { u32::MAX as usize }>)]
+    #[arg(long, value_name = "N", default_value_t = Explorer::DEFAULT_MAX_STATES)]
+    #[arg(value_parser = values::count::<1, { u32::MAX as usize }>)]
     max_states: usize,
     /// Also check each claim's twins: the same check on a broken or a mended subject
     #[arg(long)]
@@ -79,22 +84,12 @@ impl Args {
         let (model, mut claims) = self.select()?;
         self.warn_of_unused_sizes(model, &claims);
         let bar = output::progress_bar(self.max_states as u64);
-        let shown = bar.clone();
-        let explorer = Explorer::new()
-            .max_states(self.max_states)
-            .on_progress(move |states| {
-                shown.set_position(states as u64);
-                shown.set_message(format!("{} states", Thousands(states as u64)));
-            });
-
-        let count = model
-            .map(|model| self.count(model, &explorer, &bar))
-            .transpose()?;
+        let count = model.map(|model| self.count(model, &bar)).transpose()?;
         let too_large = count.as_ref().is_some_and(|count| !count.holds());
         if too_large {
             claims.clear();
         }
-        let findings = self.check(&claims, &explorer, &bar)?;
+        let findings = self.check(&claims, &bar)?;
         bar.finish_and_clear();
 
         let least = if too_large {
@@ -180,14 +175,22 @@ impl Args {
         }
     }
 
-    fn count(
-        &self,
-        model: &ModelEntry,
-        explorer: &Explorer,
-        bar: &ProgressBar,
-    ) -> anyhow::Result<Report> {
+    /// An explorer that moves the bar whenever it `has_the_bar`.
+    fn explorer(&self, bar: &ProgressBar, has_the_bar: impl Fn() -> bool + 'static) -> Explorer {
+        let bar = bar.clone();
+        Explorer::new()
+            .max_states(self.max_states)
+            .on_progress(move |states| {
+                if has_the_bar() {
+                    bar.set_position(states as u64);
+                    bar.set_message(format!("{} states", Thousands(states as u64)));
+                }
+            })
+    }
+
+    fn count(&self, model: &ModelEntry, bar: &ProgressBar) -> anyhow::Result<Report> {
         let started = Instant::now();
-        let report = model.count(explorer, self.wishes());
+        let report = model.count(&self.explorer(bar, || true), self.wishes());
         let outcome = if report.holds() {
             "reachable"
         } else {
@@ -198,25 +201,26 @@ impl Args {
         Ok(report)
     }
 
-    /// Prints a line for each finding as it comes.
-    fn check(
-        &self,
-        claims: &[&Claim],
-        explorer: &Explorer,
-        bar: &ProgressBar,
-    ) -> anyhow::Result<Vec<Finding>> {
+    /// Prints a line for each finding as it comes. The bar follows the claim whose line is next.
+    fn check(&self, claims: &[&Claim], bar: &ProgressBar) -> anyhow::Result<Vec<Finding>> {
+        // Relaxed: it only steers the bar.
+        let printed = Arc::new(AtomicUsize::new(0));
+        let check = |place, claim: &&Claim| {
+            let printed = Arc::clone(&printed);
+            let explorer = self.explorer(bar, move || printed.load(Relaxed) == place);
+            let own = claim.check(&explorer, self.wishes());
+            let twins = self.twins.then(|| claim.check_twins(&explorer));
+            Vec::from_iter(iter::once(own).chain(twins.into_iter().flatten()))
+        };
         let mut findings = Vec::new();
-        for claim in claims {
-            let twins = self.twins.then(|| claim.check_twins(explorer));
-            for finding in
-                iter::once(claim.check(explorer, self.wishes())).chain(twins.into_iter().flatten())
-            {
-                let title = sized(&finding.title(), finding.size);
+        overlap::in_order(claims, check, |found| {
+            for finding in found {
+                let (outcome, title) = (finding.outcome(), sized(&finding.title(), finding.size));
                 self.print_line(
                     bar,
                     line(
                         finding.claim,
-                        &finding.outcome(),
+                        &outcome,
                         &finding.report,
                         finding.time,
                         &title,
@@ -224,7 +228,9 @@ impl Args {
                 )?;
                 findings.push(finding);
             }
-        }
+            printed.fetch_add(1, Relaxed);
+            Ok(())
+        })?;
         Ok(findings)
     }
 

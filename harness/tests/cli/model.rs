@@ -139,7 +139,7 @@ fn the_page_is_written_where_asked_or_the_error_names_the_place() {
     let page = folder.path().join("models.html");
     fifolab("model 5d --html").arg(&page).assert().success();
     let html = std::fs::read_to_string(&page).unwrap();
-    assert!(html.contains("flag-lock keeps it by induction"));
+    assert!(html.contains("flag-lock keeps mutual exclusion by induction"));
 
     let refused = fifolab("model 5d --html")
         .arg(page.join("inside.html"))

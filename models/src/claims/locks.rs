@@ -62,7 +62,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         ..claim(
             "5d",
             &FLAG_LOCK,
-            "keeps it by induction",
+            "keeps mutual exclusion by induction",
             fails,
             |explorer, _| induction(explorer, LOCK, |_| true),
         )
@@ -72,7 +72,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         ..claim(
             "5e",
             &FLAG_LOCK,
-            "keeps it by induction with \"inside implies flag up\"",
+            "keeps mutual exclusion by induction with \"inside implies flag up\"",
             fails,
             |explorer, _| induction(explorer, LOCK, State::critical_implies_flag),
         )
@@ -84,7 +84,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         ..claim(
             "5f",
             &FLAG_LOCK,
-            "keeps it by induction with \"waiting or inside implies flag up\"",
+            "keeps mutual exclusion by induction with \"waiting or inside implies flag up\"",
             holds,
             STRENGTHENED.check,
         )

@@ -29,7 +29,7 @@ pub fn page(findings: &[Finding]) -> String {
                     "reserved and swaps each with empty until it finds an item. The queue is linearizable, yet no step of an "
                     "enqueue is the moment it takes effect: that depends on the future."
                 }
-                (three_levels())
+                section { (three_levels()) }
                 (two_futures())
                 @if !findings.is_empty() { (table(findings)) }
                 script type="module" { (PreEscaped(include_str!("page.js"))) }
@@ -66,7 +66,8 @@ fn two_futures() -> Markup {
         h2 { "One prefix, two futures" }
         p {
             "Could the past alone say what the FIFO queue holds? When B returns, its item must be in the sequence, with A's "
-            "either ahead of it or not. Each choice has a future that proves it wrong, so no mapping without a prophecy exists."
+            "either ahead of it or not. Each choice has a future that proves it wrong, so no mapping without a prophecy exists. "
+            "Beside each step is the array after it."
         }
         (fork::fork(&claims::two_futures()))
     }

@@ -78,7 +78,7 @@ pub(crate) struct Shadowed<Leader: Machine, Follower: Machine, View> {
 pub(crate) struct Pair<L, F> {
     pub(crate) leader: L,
     /// Where the follower could be just after the last visible step, in fingerprint order. Its
-    /// hidden steps are taken when the pair is visited, which is once; pairs are made far more often.
+    /// hidden steps wait until the pair is visited: most pairs are repeats, and never are.
     entered: Arc<[F]>,
     /// The fingerprint of `entered`.
     digest: u64,
