@@ -57,10 +57,12 @@ fn is_sound(explorer: &Explorer, base: HerlihyWing, may_follow: MayFollow) -> Re
         abstraction(&pair.leader, may_follow).find(|value| !is_possible(value))
     };
     let again = impossible_value.clone();
-    explorer.find(&shadowed, move |pair| impossible_value(pair).is_some()).refutes(|found| {
-        let value = again(found.last()).unwrap_or_default();
-        format!("The function gives {value:?}, which the queue holds in no linearization of this history.")
-    })
+    explorer
+        .find(&shadowed, move |pair| impossible_value(pair).is_some())
+        .refutes(|found| {
+            let value = again(found.last()).unwrap_or_default();
+            format!("The function gives {value:?}, which no linearization of this history does.")
+        })
 }
 
 /// The abstraction function: the orderings of the items in the array.
