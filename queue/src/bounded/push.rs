@@ -35,7 +35,7 @@ impl<T> Bounded<T> {
         let limit = self.limit();
         let ahead = tail.plus(prefetch::distance::<Slot<T>>());
         if A::SHARED && ahead.precedes(limit) {
-            self.ring.prefetch(ahead, 1);
+            self.ring.prefetch_one(ahead);
         }
         let has_room = tail.precedes(limit);
         if !(has_room && self.try_claim::<A>(slot, guess, self.ring.next(tail))) {
@@ -165,8 +165,6 @@ impl<T> Bounded<T> {
     #[inline]
     pub(super) fn hint(&self) -> Position {
         // Acquire: pairs with `advance_hint`, so the claims before the hint have taken effect.
-        // loom passes with Relaxed: its one order of SeqCst steps is the order they ran in. Without
-        // this pair, the language may put this thread's claim, or its next load, before those claims.
         self.producers.hint.load(Acquire)
     }
 
@@ -175,7 +173,6 @@ impl<T> Bounded<T> {
         // Without the test, a producer preempted after its claim would send the others far back.
         if self.producers.hint.load(Relaxed).precedes(end) {
             // Release: pairs with `hint`.
-            // loom passes with Relaxed: see there.
             self.producers.hint.store(end, Release);
         }
     }

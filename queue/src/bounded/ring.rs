@@ -163,6 +163,14 @@ impl<T> Ring<T> {
         }
     }
 
+    /// The same for one slot, in fewer instructions: every push runs them.
+    #[inline]
+    pub(super) fn prefetch_one(&self, position: Position) {
+        if let Some(slot) = self.slots.get(self.lap.offset(position)) {
+            prefetch::for_write(slot, 1);
+        }
+    }
+
     /// The position `count` items on, for a count up to the capacity.
     #[inline]
     pub(super) fn advance(&self, position: Position, count: usize) -> Position {
