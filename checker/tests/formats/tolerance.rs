@@ -135,6 +135,12 @@ fn with_no_result_a_blank_or_null_value_is_an_empty_answer() {
 }
 
 #[test]
+fn a_bare_quote_after_a_field_of_two_lines_opens_nothing() {
+    let table = "value,note,op,call,return\n\"a\nb\",a 5\" disk,enq,0,1\n7,,enq,2,3\n";
+    assert_eq!(operations(table), [r"enq a\nb 0-1", "enq 7 2-3"]);
+}
+
+#[test]
 fn values_are_opaque() {
     for other in ["07", "7.0", "+7", "\" 7\""] {
         assert_eq!(

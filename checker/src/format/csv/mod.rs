@@ -170,8 +170,11 @@ impl LineReader for Reader {
         if record.len() > MAX_LINE_BYTES {
             return Err(too_long("a quote never closes, or the row").or_at(number));
         }
-        // An odd number of quotes closes the field; an even number leaves it, or a later one, open.
-        if line.text.matches('"').count().is_multiple_of(2) {
+        // Splitting this line alone, from inside a quote, keeps a record of many lines linear.
+        let continued = format!("\"{}", line.text);
+        if let Some(table) = &self.table
+            && split(&continued, table.delimiter)?.is_none()
+        {
             self.open_record = Some((record + line.end, number));
             return Ok(());
         }

@@ -15,9 +15,8 @@ impl Scanner {
     /// `None` if the table has a column that we do not know.
     pub(super) fn new(layout: &Layout, width: usize, delimiter: char) -> Option<Self> {
         let mut columns = [Column::Thread; Column::COUNT];
-        for position in 0..width {
-            let column = Column::all().find(|&column| layout.position(column) == Some(position))?;
-            columns[position] = column;
+        for (position, slot) in columns.get_mut(..width)?.iter_mut().enumerate() {
+            *slot = Column::all().find(|&column| layout.position(column) == Some(position))?;
         }
         Some(Self {
             delimiter: delimiter.try_into().ok()?,
