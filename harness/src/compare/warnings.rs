@@ -39,12 +39,10 @@ pub(super) fn warnings(old: &[RunResult], new: &[RunResult]) -> Vec<String> {
         }
     }
     for (side, runs) in [("OLD", old), ("NEW", new)] {
-        let spoilers: BTreeSet<_> = runs.iter().flat_map(|run| &run.machine.warnings).collect();
-        warnings.extend(
-            spoilers
-                .iter()
-                .map(|spoiler| format!("in {side}, {spoiler}")),
-        );
+        // Runs tend to share their troubles, each with its own figures, so the worst speaks for all.
+        let spoilers = runs.iter().map(|run| &run.machine.warnings);
+        let worst = spoilers.max_by_key(|all| all.len()).into_iter().flatten();
+        warnings.extend(worst.map(|spoiler| format!("in {side}, {spoiler}")));
         if runs.iter().any(|run| run.interrupted) {
             warnings.push(format!("in {side}, a run was interrupted"));
         }
