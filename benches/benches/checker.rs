@@ -46,12 +46,7 @@ fn simulated(simulation: Simulation) -> impl Fn(usize) -> History {
 }
 
 fn sound(criterion: &mut Criterion) {
-    let ring = |capacity| Simulation {
-        capacity: Some(capacity),
-        stalls: (0.001, 100_000),
-        drain: true,
-        ..Simulation::PLAIN
-    };
+    let ring = Simulation::preempted_ring;
     let cases = [
         (
             "unbounded",

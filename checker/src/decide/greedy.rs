@@ -193,6 +193,8 @@ impl<'a> Pass<'a> {
             self.inside.pop_front();
             self.order.push(taker);
         }
-        self.order.extend(self.empties.drain(..));
+        if !self.empties.is_empty() {
+            self.order.append(&mut self.empties);
+        }
     }
 }

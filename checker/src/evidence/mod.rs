@@ -35,7 +35,7 @@ pub(crate) fn gather(judge: &Judge, case: &Case, contract: Contract, lead: Lead)
         .operation()
         .map(|at| shrunk.parts[at as usize].index as usize);
     Violation {
-        keeps: strongest_below(judge, case, weakest_broken),
+        keeps: strongest_below(&judge.aside(history.len()), case, weakest_broken),
         sentence: sentence::explain(&counterexample, &lead),
         timeline: timeline::draw(history, &culprits, focus),
         culprits,

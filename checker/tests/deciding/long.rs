@@ -51,8 +51,8 @@ fn hard_cases(operations: usize) -> Vec<Simulation> {
             ..ring(4)
         },
         Simulation {
-            stalls: (0.002, 100_000),
-            ..ring(2)
+            operations,
+            ..Simulation::preempted_ring(2)
         },
         Simulation {
             stalls: (0.02, 10_000),

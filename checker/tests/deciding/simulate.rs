@@ -58,6 +58,16 @@ impl Simulation {
         drain: false,
     };
 
+    /// The same threads on a ring, where one operation in a thousand spans thousands of others.
+    pub(crate) fn preempted_ring(capacity: usize) -> Self {
+        Self {
+            capacity: Some(capacity),
+            stalls: (0.001, 100_000),
+            drain: true,
+            ..Self::PLAIN
+        }
+    }
+
     /// A few threads, about `most` operations at most, and a random choice of everything else.
     pub(crate) fn small(rng: &mut Rng, most: usize) -> Self {
         let mut sometimes = |chance: f64| if rng.u8(..4) == 0 { chance } else { 0.0 };

@@ -33,7 +33,7 @@ pub(super) fn decide(
     let index_of = |number: u32| steps.at(number).index;
     let mut bounds = Bounds::new(&steps);
     // Where few operations overlap, a walk needs no more guidance than counting gives.
-    let (mut rounds, mut dead_ends, mut patience) = (0, 32 + steps.all.len() / 64, 256);
+    let (mut rounds, mut dead_ends, mut patience) = (0, 128_usize, 256);
     loop {
         if let Err(Crossed(number)) = bounds.tighten(rounds, budget) {
             return Outcome::Fails(Lead::Near(Some(index_of(number))));
@@ -70,6 +70,7 @@ pub(super) fn decide(
 
 #[cfg(test)]
 #[path = "../../../tests/deciding/simulate.rs"]
+#[expect(dead_code, reason = "the rest of it serves the integration tests")]
 mod simulate;
 
 /// Small histories are mostly decided before any tightening, so these ask for it outright.

@@ -16,7 +16,7 @@ use crate::decide::mix;
 use crate::options::Budget;
 
 /// Allowing for the slack in the tables.
-pub(super) const BYTES_PER_DEAD_END: usize = 64;
+pub(super) const BYTES_PER_DEAD_END: usize = 96;
 
 /// Where a walk ended.
 pub(super) enum End {
@@ -44,6 +44,16 @@ pub(super) struct Walk<'a> {
     suspects: FxHashSet<u128>,
     /// The greatest depth reached, and the step that was due there.
     furthest: (usize, Option<u32>),
+    slump: Slump,
+    /// How many dead ends it has met.
+    burials: usize,
+}
+
+/// The greatest depth since the walk last jumped back, and the dead ends since it got there.
+#[derive(Default)]
+struct Slump {
+    depth: usize,
+    failures: usize,
 }
 
 impl<'a> Walk<'a> {
@@ -59,6 +69,8 @@ impl<'a> Walk<'a> {
             dead_ends: FxHashSet::default(),
             dead_reaches: FxHashMap::default(),
             suspects: FxHashSet::default(),
+            slump: Slump::default(),
+            burials: 0,
         }
     }
 
@@ -71,53 +83,63 @@ impl<'a> Walk<'a> {
     /// led to, it blames that order and goes straight back to where it was chosen.
     pub(super) fn run(&mut self, guide: &Guide, budget: &Budget, patience: usize) -> End {
         let mut choices = Vec::new();
-        let (mut failures, mut deepest, mut burials) = (0, 0, 0);
         let mut retry = Retry::default();
+        let mut turns = 0_usize;
         while !self.position.is_complete() {
             guide.choices(&self.position, retry.style(), &mut choices);
-            if let Some(number) = choices
+            let choice = choices
                 .iter()
                 .copied()
-                .find(|&number| !self.is_known_to_fail(number))
+                .find(|&number| !self.is_known_to_fail(number));
+            match choice {
+                Some(number) => {
+                    self.advance(number);
+                    retry.reach(self.position.depth());
+                }
+                None if self.back_up(patience, &mut retry) => {}
+                None if self.suspects.is_empty() => return End::Exhausted,
+                None => return End::GaveUp,
+            }
+            turns += 1;
+            if (choice.is_none() || turns.is_multiple_of(1024))
+                && budget.allows(self.burials * BYTES_PER_DEAD_END).is_err()
             {
-                self.advance(number);
-                retry.reach(self.position.depth());
-                if self.position.depth() > deepest {
-                    (failures, deepest) = (0, self.position.depth());
-                }
-                continue;
-            }
-            let reach = self.bury();
-            if !self.retreat(reach) {
-                return if self.suspects.is_empty() {
-                    End::Exhausted
-                } else {
-                    End::GaveUp
-                };
-            }
-            failures += 1;
-            burials += 1;
-            if failures > patience && reach < self.position.counts()[ADDED] {
-                self.blame_order(reach);
-                (failures, deepest) = (0, 0);
-            }
-            if let Some(depth) = retry.fail(self.furthest.0) {
-                while self.position.depth() > depth {
-                    self.retreat(0);
-                }
-                (failures, deepest) = (0, 0);
-            }
-            if budget.allows(burials * BYTES_PER_DEAD_END).is_err() {
                 return End::OverBudget;
             }
         }
         End::Witness(self.position.witness())
     }
 
+    /// Leaves a dead end, unless it is the start.
+    fn back_up(&mut self, patience: usize, retry: &mut Retry) -> bool {
+        let reach = self.bury();
+        if !self.retreat(reach) {
+            return false;
+        }
+        self.slump.failures += 1;
+        if self.slump.failures > patience && reach < self.position.counts()[ADDED] {
+            self.blame_order(reach);
+            self.slump = Slump::default();
+        }
+        if let Some(depth) = retry.fail(self.furthest.0) {
+            while self.position.depth() > depth {
+                self.retreat(0);
+            }
+            self.slump = Slump::default();
+        }
+        true
+    }
+
     fn advance(&mut self, number: u32) {
         self.enter(number);
         self.position.place(number);
         self.reaches.push(self.position.counts()[TAKEN]);
+        if self.position.depth() > self.slump.depth {
+            self.slump = Slump {
+                depth: self.position.depth(),
+                failures: 0,
+            };
+        }
         if self.position.depth() > self.furthest.0 {
             self.furthest = (self.position.depth(), self.position.due());
         }
@@ -168,6 +190,7 @@ impl<'a> Walk<'a> {
     /// Records that the present position is a dead end, and returns its reach.
     fn bury(&mut self) -> i32 {
         let reach = self.reaches[self.position.depth()];
+        self.burials += 1;
         self.dead_ends
             .insert(self.key(self.position.counts()[TAKEN], reach));
         let known = self
