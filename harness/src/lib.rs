@@ -1,4 +1,14 @@
 //! Measures concurrent queues on pinned cores and checks that they are correct.
+//!
+//! To try a queue of your own, describe it with the [`Queue`] trait. Then:
+//!
+//! - [`Stress`] hunts for a violation, a hang or a panic, from a `#[test]`;
+//! - `cli::main_with` is the whole `fifolab` command line, with your queue beside the built-in ones.
+//!
+//! | feature, on by default | adds |
+//! |---|---|
+//! | `cli` | the binary, and the `cli` module |
+//! | `peers` | other people's queues, to measure against |
 
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -21,6 +31,7 @@ mod litmus;
 mod machine;
 #[cfg(feature = "cli")]
 mod measure;
+mod panics;
 mod pin;
 #[cfg(feature = "cli")]
 mod plugin;

@@ -1,6 +1,5 @@
 //! Pinned threads that may panic or never come back.
 
-use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
@@ -9,6 +8,7 @@ use std::time::Duration;
 
 use super::freezer;
 use crate::drive::{Discrepancy, Stage};
+use crate::panics;
 use crate::pin::{self, CoreId};
 
 /// Why a pass gave no figure.
@@ -29,12 +29,8 @@ const PATIENCE_SECONDS: u32 = 10;
 
 /// Runs `call`, which calls the queue, and turns a panic into a failure.
 pub(super) fn catching<R>(call: impl FnOnce() -> R) -> Result<R, Failure> {
-    let describe = |panic: Box<dyn Any + Send>| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied());
-        Failure::Panicked(text.unwrap_or("(no message)").to_owned())
-    };
-    catch_unwind(AssertUnwindSafe(call)).map_err(describe)
+    catch_unwind(AssertUnwindSafe(call))
+        .map_err(|panic| Failure::Panicked(panics::text(&*panic).to_owned()))
 }
 
 /// The threads of one pass. They are not scoped, since a hung one must be left behind.

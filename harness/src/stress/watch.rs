@@ -1,7 +1,6 @@
 //! The caller's thread during a hunt. It never enters the queue, so it outlives whatever the
 //! queue does to the others.
 
-use std::any::Any;
 use std::panic::resume_unwind;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
@@ -11,6 +10,7 @@ use super::os::signal_name;
 use super::report::{Fault, StressReport};
 use super::stage::{Event, Stage};
 use super::watchdog::{TICK, Watchdog};
+use crate::panics;
 
 /// Waits for the hunt to end, and shows `observe` the report at every tick until then.
 pub(super) fn watch(
@@ -24,7 +24,7 @@ pub(super) fn watch(
         match events.recv_timeout(TICK) {
             Ok(Event::Finished) => return stage.report().clone(),
             Ok(Event::Panicked(Some(call), panic)) => {
-                let message = format!("{} panicked: {}", call.name(), panic_text(&*panic));
+                let message = format!("{} panicked: {}", call.name(), panics::text(&*panic));
                 break (Fault::Panic, message);
             }
             Ok(Event::Panicked(None, our_own)) => {
@@ -46,12 +46,6 @@ pub(super) fn watch(
     let mut report = stage.report();
     report.fail(fault, message);
     report.clone()
-}
-
-fn panic_text(panic: &(dyn Any + Send)) -> &str {
-    let formatted = panic.downcast_ref::<String>().map(String::as_str);
-    let literal = panic.downcast_ref::<&str>().copied();
-    formatted.or(literal).unwrap_or("(no message)")
 }
 
 fn crash(beacon: &Beacon) -> Option<String> {
