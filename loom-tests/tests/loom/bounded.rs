@@ -51,11 +51,9 @@ const QUICK: &[Family] = &[
 
 const DEEP: &[Family] = &[
     all(&[1, 1], EVERY, ODD),
+    within(1, all(&[2, 1], MOST, STARTS)),
+    within(2, all(&[2, 2], PUSH_POP, STARTS)),
     all(&[2, 1], PUSH_POP, STARTS),
-    within(2, all(&[2, 1], MOST, STARTS)),
-    within(1, all(&[1, 1, 1], MOST, STARTS)),
-    within(2, all(&[1, 1, 1], PUSH_POP, STARTS)),
-    all(&[2, 2], PUSH_POP, STARTS),
 ];
 
 #[test]

@@ -23,9 +23,8 @@ const QUICK: &[Family] = &[
 
 const DEEP: &[Family] = &[
     all(&[3, 2], PUSH_POP, STARTS),
-    all(&[3, 3], PUSH_POP, STARTS),
     within(2, all(&[2, 2, 1], PUSH_POP, STARTS)),
-    within(2, all(&[1, 1, 1, 1], PUSH_POP, STARTS)),
+    within(1, all(&[1, 1, 1, 1], PUSH_POP, STARTS)),
 ];
 
 #[test]

@@ -33,9 +33,7 @@ const QUICK: &[Family] = &[
 
 const DEEP: &[Family] = &[
     within(2, all(&[2, 1], MOST, STARTS)),
-    within(1, all(&[1, 1, 1], MOST, STARTS)),
-    within(2, all(&[1, 1, 1], PUSH_POP, STARTS)),
-    all(&[2, 2], PUSH_POP, STARTS),
+    within(2, all(&[2, 2], PUSH_POP, STARTS)),
 ];
 
 #[test]

@@ -165,6 +165,8 @@ impl<T> Bounded<T> {
     #[inline]
     pub(super) fn hint(&self) -> Position {
         // Acquire: pairs with `advance_hint`, so the claims before the hint have taken effect.
+        // loom passes with Relaxed: its one order of SeqCst steps is the order they ran in. Without
+        // this pair, the language may put this thread's next claim or load before those claims.
         self.producers.hint.load(Acquire)
     }
 
@@ -173,6 +175,7 @@ impl<T> Bounded<T> {
         // Without the test, a producer preempted after its claim would send the others far back.
         if self.producers.hint.load(Relaxed).precedes(end) {
             // Release: pairs with `hint`.
+            // loom passes with Relaxed: see there.
             self.producers.hint.store(end, Release);
         }
     }

@@ -27,8 +27,9 @@ macro_rules! drop_in {
 
             #[test]
             fn the_traits_ask_only_that_items_be_send() {
-                fn has<Q: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + Debug>()
+                fn has<Q>()
                 where
+                    Q: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe + Debug,
                     Q: IntoIterator<Item = Plain, IntoIter: Send>,
                 {
                 }

@@ -155,14 +155,16 @@ macro_rules! queues {
     )*};
 }
 
-fn never_refused((): ()) -> Option<u32> {
+fn never_refused(push: impl FnOnce()) -> Option<u32> {
+    push();
     None
 }
 
 queues!(Bounded<u32>, ArrayQueue<u32>: |queue, item|
     queue.push(item).err(), queue.push_mut(item).err(), queue.force_push(item), queue.is_full());
 queues!(Unbounded<u32>, SegQueue<u32>: |queue, item|
-    never_refused(queue.push(item)), never_refused(queue.push_mut(item)), never_refused(queue.push(item)), false);
+    never_refused(|| queue.push(item)), never_refused(|| queue.push_mut(item)),
+    never_refused(|| queue.push(item)), false);
 
 proptest! {
     #![proptest_config(ProptestConfig {
