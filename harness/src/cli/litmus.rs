@@ -12,6 +12,9 @@ use crate::interrupt;
 use crate::litmus::{Litmus, TESTS, Variant};
 use crate::stress::Thousands;
 
+/// The version of what `--json` prints.
+const JSON_VERSION: u32 = 1;
+
 /// Count lost updates and failures of the flag lock, on real cores
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -90,6 +93,7 @@ fn object(test: &Litmus, variant: &Variant, counts: &[u64]) -> String {
     let outcomes: serde_json::Map<_, _> =
         named.map(|(&name, &n)| (name.into(), n.into())).collect();
     let object = json!({
+        "version": JSON_VERSION,
         "test": test.name,
         "variant": variant.name,
         "outcomes": outcomes,

@@ -24,8 +24,14 @@ use crate::pin;
 /// Rounds on one thread get one part in this many of the time, for each of their two kinds.
 const SOLO_SHARE: u32 = 10;
 
+/// A round during which the process was stopped must not use up its kind's share for long.
+const LONGEST_CHARGE: Duration = Duration::from_secs(1);
+
 /// With no overlap yet, the hunt goes on past its time for up to this many races.
 const RACES_TO_FIND_OVERLAP: u64 = 200;
+
+/// A counterexample this short is not worth trying to better.
+const FEW_CULPRITS: usize = 6;
 
 /// Thread `t` pushes the ids from `t + 1` times this, so an item shows whose it is.
 const IDS_PER_THREAD: u64 = 100_000;
@@ -103,7 +109,7 @@ impl Director<'_> {
                 &mut races
             };
             series.played += 1;
-            series.spent += began.elapsed();
+            series.spent += began.elapsed().min(LONGEST_CHARGE);
         }
         self.rig.close(self.veterans);
         Some(())
@@ -118,7 +124,8 @@ impl Director<'_> {
             Some(finding) => {
                 let followed_up =
                     report.seconds - finding.seconds >= self.stress.follow_up.as_secs_f64();
-                out_of_time || followed_up || report.kept.is_none()
+                let nothing_to_learn = report.kept.is_none() && finding.culprits <= FEW_CULPRITS;
+                out_of_time || followed_up || nothing_to_learn
             }
             None => out_of_time && (report.overlapped > 0 || races >= RACES_TO_FIND_OVERLAP),
         }
@@ -168,6 +175,11 @@ impl Director<'_> {
         }
         let mut report = self.stage.report();
         report.greatest_age = report.greatest_age.max(self.veterans[turn].age);
+        if report.finding.is_some() {
+            // An instance that has gone wrong may not be empty, as its next history would assume.
+            drop(report);
+            self.rig.close(std::mem::take(&mut self.veterans));
+        }
     }
 
     fn begin(&self, round: impl Display, capacity: usize) {

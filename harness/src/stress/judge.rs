@@ -23,7 +23,7 @@ pub(super) struct Judgement {
     pub(super) undecided: Option<String>,
 }
 
-/// Tries `kept`, then each weaker contract until one holds.
+/// Tries the stronger of `kept` and `promised`, then each weaker contract until one holds.
 pub(super) fn judge(history: &History, kept: Option<Contract>, promised: Contract) -> Judgement {
     let delivered = |action| matches!(action, Action::Dequeue(Some(_)));
     let mut judgement = Judgement {
@@ -34,7 +34,10 @@ pub(super) fn judge(history: &History, kept: Option<Contract>, promised: Contrac
         broken: Vec::new(),
         undecided: None,
     };
-    for contract in Contract::ALL.into_iter().filter(|&c| Some(c) <= kept) {
+    for contract in Contract::ALL
+        .into_iter()
+        .filter(|&c| Some(c) <= kept || c <= promised)
+    {
         let options = Options::new(contract).timeout(SEARCH_TIME);
         judgement.undecided = match check(history, &options.memory(SEARCH_MEMORY)) {
             Ok(Verdict::Ok(_)) => None,

@@ -73,7 +73,8 @@ pub struct Stress {
     duration: Duration,
     seed: u64,
     patience: Duration,
-    /// How long the hunt goes on after a violation, to try the weaker contracts too.
+    /// How long the hunt goes on after a violation, for a shorter one and for one of a weaker
+    /// contract.
     pub(crate) follow_up: Duration,
     pub(crate) limits: plan::Limits,
     pub(crate) cores: Vec<CoreId>,

@@ -1,7 +1,7 @@
 //! What a hunt found, and how hard it looked.
 
 use fifolab_check::format::Output;
-use fifolab_check::{Contract, History};
+use fifolab_check::{Contract, History, Violation};
 use serde::{Deserialize, Serialize};
 
 use super::judge::Judgement;
@@ -34,11 +34,13 @@ pub struct StressReport {
     pub(crate) undecided: Option<String>,
 }
 
-/// The first thing that went wrong.
+/// What went wrong.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Finding {
     pub(super) kind: Fault,
     pub(super) message: String,
+    /// How many operations are at fault.
+    pub(super) culprits: usize,
     pub(super) timeline: Option<String>,
     /// The operations at fault, as CSV.
     pub(crate) counterexample: Option<String>,
@@ -130,19 +132,30 @@ impl StressReport {
         self.operations += judgement.operations;
         self.overlapped += judgement.overlapped;
         self.items += judgement.items;
-        self.kept = self.kept.min(judgement.kept);
         self.undecided_rounds += u64::from(judgement.undecided.is_some());
         self.undecided = self.undecided.take().or(judgement.undecided);
         for (contract, violation) in judgement.broken {
             if contract == self.contract {
-                self.finding = Some(Finding {
-                    timeline: Some(violation.timeline),
-                    counterexample: Some(csv(&violation.counterexample, contract)),
-                    ..self.finding_now(Fault::Violation, violation.sentence)
-                });
-            } else {
+                self.offer(*violation);
+            } else if Some(contract) <= self.kept {
                 self.also_broken.push((contract, violation.sentence));
             }
+        }
+        self.kept = self.kept.min(judgement.kept);
+    }
+
+    /// Keeps the violation with the fewest operations, under the time of the first.
+    fn offer(&mut self, violation: Violation) {
+        let culprits = violation.culprits.len();
+        let earlier = self.finding.as_ref();
+        if earlier.is_none_or(|earlier| culprits < earlier.culprits) {
+            self.finding = Some(Finding {
+                culprits,
+                timeline: Some(violation.timeline),
+                counterexample: Some(csv(&violation.counterexample, self.contract)),
+                seconds: earlier.map_or(self.seconds, |earlier| earlier.seconds),
+                ..self.finding_now(Fault::Violation, violation.sentence)
+            });
         }
     }
 
@@ -158,6 +171,7 @@ impl StressReport {
         Finding {
             kind,
             message,
+            culprits: 0,
             timeline: None,
             counterexample: None,
             round: self.round.clone(),

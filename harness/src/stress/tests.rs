@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
+use fifolab_check::{Action, History};
+
 use super::report::{Fault, Finding, Outcome};
 use super::*;
 use crate::{About, Capacities, Queue, Shape};
@@ -135,6 +137,32 @@ fn a_hunt_without_overlap_is_no_evidence() {
     assert_eq!(report.outcome(), Outcome::Unknown);
     report.overlapped = 1;
     assert_eq!(report.outcome(), Outcome::Ok);
+}
+
+#[test]
+fn the_shortest_violation_is_kept_under_the_time_of_the_first() {
+    // An empty answer that a chain of `links` items covers.
+    let chain = |links: u64| {
+        let link = |n| {
+            let (pushed, popped) = (10 * n, 10 * n + 15);
+            [
+                Action::enqueue(n).during(pushed, pushed),
+                Action::dequeue(n).during(popped, popped),
+            ]
+        };
+        let empty = Action::EMPTY.during(11, 10 * links + 14);
+        History::from_iter((1..=links).flat_map(link).chain([empty]))
+    };
+    let mut report = briefly(Flaw::None).blank_report();
+    let mut sizes = Vec::new();
+    for links in [5, 2, 9] {
+        report.seconds += 1.0;
+        report.add(judge::judge(&chain(links), report.kept, report.contract));
+        sizes.push(report.finding.as_ref().unwrap().culprits);
+    }
+    assert!(sizes[0] > sizes[1] && sizes[1] == sizes[2], "{sizes:?}");
+    assert_eq!(report.kept(), Some(Contract::Fifo));
+    assert_eq!(report.finding.unwrap().seconds, 1.0);
 }
 
 #[test]

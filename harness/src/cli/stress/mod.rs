@@ -18,6 +18,9 @@ use crate::stress::{Limits, Outcome, Row, Thousands};
 use crate::subject::{ItemSize, Seat};
 use crate::{Stress, StressReport, Subject, interrupt};
 
+/// The version of what `--json` prints.
+const JSON_VERSION: u32 = 1;
+
 const DEFAULTS: Defaults = Defaults {
     alone: &["herlihy-wing", "bounded", "unbounded"],
     beside_own: &[],
@@ -146,6 +149,7 @@ impl Args {
         let saved = saving.as_ref().ok().and_then(Option::as_deref);
         if self.json {
             let mut object = serde_json::to_value(report)?;
+            object["version"] = JSON_VERSION.into();
             object["verdict"] = serde_json::to_value(report.outcome())?;
             object["undecided"] = report.doubt().filter(|_| report.finding.is_none()).into();
             object["saved"] = saved.map(|path| path.to_string_lossy()).into();
