@@ -67,7 +67,6 @@ impl Queue for Flaw {
             },
             Self::WedgesWhen16BitsWrap if wraps => true,
             Self::RefusesEverything => true,
-            Self::CountsIn8Bits => state.items.len() % 256 == state.capacity,
             Self::RoundsCapacityUp => state.items.len() == state.capacity.next_power_of_two(),
             _ => state.items.len() == state.capacity,
         };
@@ -85,7 +84,8 @@ impl Queue for Flaw {
         let state = &mut *queue.lock().unwrap();
         state.pops += 1;
         match state.flaw {
-            Self::AnswersEmptyEveryOtherTime if state.pops % 2 == 0 => None,
+            Self::AnswersEmptyEveryOtherTime if state.pops.is_multiple_of(2) => None,
+            Self::CountsIn8Bits if state.items.len() as u8 == 0 => None,
             Self::Panics => panic!("slot {} is \x1b[31mtorn", 7),
             Self::Aborts => std::process::abort(),
             _ => state.items.pop_front(),

@@ -69,7 +69,10 @@ fn a_finding_is_printed_even_if_it_cannot_be_saved() {
 fn bad_flags_get_one_line_and_status_2() {
     for (flags, complaint) in [
         ("--queue nope", "no queue named"),
-        ("--queue broken-double-take --producers 2", "single producer"),
+        (
+            "--queue broken-double-take --producers 2",
+            "single producer",
+        ),
         ("--capacity 0", "whole number"),
         ("--contract nice", "per-producer"),
         ("--duration 3", "unit"),
