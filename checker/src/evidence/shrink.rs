@@ -1,5 +1,7 @@
 //! From a lead to a counterexample that nothing more can be taken from.
 
+use rustc_hash::FxHashSet;
+
 use crate::decide::{Case, Fault, Judge, Lead, Outcome};
 use crate::part::{self, Part};
 use crate::{Contract, History};
@@ -7,6 +9,8 @@ use crate::{Contract, History};
 /// How many operations all the trials together may look at. Past it, a counterexample stays as
 /// large as it then is.
 const EFFORT: usize = 4 << 20;
+/// Up to this many operations, trials are cheap enough to make even where they should be in vain.
+const WORTH_TRYING: usize = 64;
 
 /// Parts of a history that break a contract on their own.
 pub(super) struct Counterexample {
@@ -107,10 +111,13 @@ impl Shrinker<'_> {
         }
         let parts = part::supported(self.history, whole.clone(), &roots, self.drained);
         if self.fails(&parts, self.drained) {
+            if parts.len() > WORTH_TRYING && needs_every_value(fault, &parts) {
+                self.effort = EFFORT;
+            }
             return Some(parts);
         }
         // The pending dequeues can take these values only if they leave others behind.
-        let taken: rustc_hash::FxHashSet<_> = whole
+        let taken: FxHashSet<_> = whole
             .clone()
             .filter_map(|part| part.operation.action.removed())
             .collect();
@@ -195,7 +202,7 @@ impl Shrinker<'_> {
     /// The shortest beginning of `parts` that fails. For a value that goes in once, the dequeue
     /// that came too late is part of the story, so such histories are left whole.
     fn cut_short(&mut self, parts: &[Part]) -> Option<Vec<Part>> {
-        let mut added = rustc_hash::FxHashSet::default();
+        let mut added = FxHashSet::default();
         if parts
             .iter()
             .filter_map(|part| part.operation.action.added())
@@ -212,6 +219,14 @@ impl Shrinker<'_> {
         let shorter = part::until(parts, *returns.get(passing)?);
         (shorter.len() < parts.len() && self.fails(&shorter, false)).then_some(shorter)
     }
+}
+
+/// Whether `fault` is a count or a chain, which the sweeps find with no value to spare.
+fn needs_every_value(fault: &Fault, parts: &[Part]) -> bool {
+    matches!(
+        fault,
+        Fault::Overfull { .. } | Fault::NotFull { .. } | Fault::NotEmpty { .. }
+    ) && !parts.iter().any(|part| part.operation.may_have_taken())
 }
 
 /// Every claim that `parts` make: an eviction counts as itself and as each of its two halves.

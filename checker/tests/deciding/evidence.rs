@@ -139,6 +139,17 @@ fn a_counterexample_keeps_the_items_under_a_full_answer() {
 }
 
 #[test]
+fn an_overfull_ring_is_shown_by_one_item_more_than_its_capacity() {
+    let violation = violation(&bounded(1000, (0..2000).map(Action::enqueue)));
+    assert_eq!(violation.culprits, Vec::from_iter(0..=1000));
+    assert!(
+        violation.timeline.starts_with("... 977 earlier"),
+        "{}",
+        violation.timeline
+    );
+}
+
+#[test]
 fn a_producer_whose_items_are_out_of_order_is_named() {
     let history = in_turn([Action::enqueue(1), Action::enqueue(2), Action::dequeue(2)]);
     let verdict = verdict(&history, Contract::PerProducer);
