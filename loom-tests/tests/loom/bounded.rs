@@ -47,6 +47,16 @@ const QUICK: &[Family] = &[
     all(&[2, 1], PUSH_POP, NEARLY_FULL),
     within(1, all(&[2, 2], PUSH_POP, STARTS)),
     within(1, all(&[1, 1, 1], PUSH_POP, STARTS)),
+    within(1, all(&[1, 1, 1], BATCHES, FULL)),
+    // Among three threads, only one evicts: with several, the search takes too long.
+    within(
+        1,
+        family(Programs::Only(&[&[ForcePush], &[Pop], &[Len]]), FULL),
+    ),
+    within(
+        1,
+        family(Programs::Only(&[&[ForcePush], &[Pop], &[Push]]), FULL),
+    ),
 ];
 
 const DEEP: &[Family] = &[

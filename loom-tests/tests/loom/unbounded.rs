@@ -1,8 +1,8 @@
 use fifolab_loom_queue::Unbounded;
 use fifolab_loom_tests::Op::{self, IsEmpty, Len, Pop, PopBatch, Push, PushBatch};
-use fifolab_loom_tests::{Family, Item, Start};
+use fifolab_loom_tests::{Family, Item, Programs, Start};
 
-use crate::{PUSH_POP, all, check, start, undrained, within};
+use crate::{PUSH_POP, all, check, family, start, undrained, within};
 
 /// Under loom a block has two slots, and positions wrap to zero at the end of the first block.
 const STARTS: &[Start] = &[
@@ -12,6 +12,8 @@ const STARTS: &[Start] = &[
     start(0, 1, 0),
     // The tail at the end of a block.
     start(0, 1, 1),
+    // Empty, with both ends about to leave a block.
+    start(0, 2, 0),
     // The head about to leave a block.
     start(0, 1, 2),
     // The same for the tail, with a spare block to reuse.
@@ -19,6 +21,7 @@ const STARTS: &[Start] = &[
 ];
 const CROSSING: &[Start] = &[start(0, 1, 1), start(0, 1, 2)];
 
+const BATCHES: &[Op] = &[PushBatch(2), PopBatch(2)];
 const MOST: &[Op] = &[Push, Pop, PushBatch(2), PopBatch(2), Len];
 const EVERY: &[Op] = &[Push, Pop, PushBatch(3), PopBatch(3), Len, IsEmpty];
 
@@ -29,6 +32,15 @@ const QUICK: &[Family] = &[
     within(1, all(&[2, 1], MOST, CROSSING)),
     within(1, all(&[2, 2], PUSH_POP, STARTS)),
     within(1, all(&[1, 1, 1], PUSH_POP, STARTS)),
+    within(1, all(&[1, 1, 1], BATCHES, &[start(0, 1, 1)])),
+    // The producer that loses frees the block that the winner has just linked on from.
+    within(
+        2,
+        family(
+            Programs::Only(&[&[Push], &[Push], &[Pop]]),
+            &[start(0, 2, 0)],
+        ),
+    ),
 ];
 
 const DEEP: &[Family] = &[

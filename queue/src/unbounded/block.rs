@@ -176,7 +176,7 @@ impl<T> Link<T> {
     }
 
     pub(super) fn set(&self, block: *mut Block<T>) {
-        // Release: pairs with `get`, so the block is initialised when it is reached.
+        // Release: pairs with `get`, so this store ends before the link's own block is freed.
         self.0.store(block, Release);
     }
 

@@ -227,8 +227,9 @@ impl Suite {
             return Ok(None);
         }
         let report = String::from_utf8_lossy(&output.stderr);
-        // Anything but a scenario's own failure, such as being killed, is no evidence.
-        summary(&report).map(Some).with_context(|| {
+        // Anything but the suite's own failure, such as being killed, is no evidence.
+        let failure = summary(&report).or_else(|| crash(&report));
+        failure.map(Some).with_context(|| {
             format!(
                 "the suite for {queue} ended with {}:\n{report}",
                 output.status
@@ -255,4 +256,11 @@ fn summary(report: &str) -> Option<String> {
         other => other,
     };
     Some(format!("{kind} in {scripts}"))
+}
+
+/// The message of a panic that ended the process, as a failed check on a raw pointer does.
+fn crash(report: &str) -> Option<String> {
+    let (before, _) = report.split_once("non-unwinding panic")?;
+    let message = before.split_once(" panicked at ")?.1.lines().nth(1)?;
+    Some(format!("crash: {message}"))
 }
