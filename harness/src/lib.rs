@@ -10,6 +10,9 @@
 //! | `cli` | the binary, and the `cli` module |
 //! | `peers` | other people's queues, to measure against |
 
+// The modules under `Stress` also serve the commands, which use more of them than it does.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 #[cfg(feature = "cli")]
 pub mod cli;
 mod clock;
@@ -17,6 +20,7 @@ mod clock;
 mod compare;
 #[cfg(feature = "cli")]
 mod drive;
+#[cfg(feature = "cli")]
 mod files;
 mod gate;
 #[cfg(feature = "cli")]
@@ -35,6 +39,7 @@ mod panics;
 mod pin;
 #[cfg(feature = "cli")]
 mod plugin;
+#[cfg(any(feature = "cli", test))]
 mod queues;
 mod record;
 #[cfg(feature = "cli")]
