@@ -2,24 +2,27 @@
 //!
 //! It uses no fences, so it sees weak-memory bugs that a recording would hide.
 
+use std::hint::cold_path;
 use std::ops::Range;
 
 use fifolab_check::Contract;
 
-use super::{MOST_THREADS, SEQUENCE_BITS};
+use super::{MOST_THREADS, SEQUENCE_BITS, first_id};
 use crate::subject::Link;
 
-/// What one thread sent and saw.
+/// What one thread popped. What it pushed follows from its count, so pushes cost nothing here.
 pub(crate) struct Ledger {
     totals: Totals,
-    /// The last id popped from each producer.
+    /// The last id popped from each producer, but for the one in [`Totals::last`].
     latest: Box<[u64; MOST_THREADS]>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Totals {
-    /// The fingerprints of what went in, less those of what came out.
+    /// The sum of the fingerprints of what came out.
     checksum: u64,
+    /// The last id popped.
+    last: u64,
     reordered: bool,
 }
 
@@ -71,11 +74,19 @@ impl Ledger {
         .totals;
     }
 
-    pub(crate) fn reconcile(ledgers: &[Self], pushed: u64, popped: u64) -> Result<(), Discrepancy> {
-        let checksums = ledgers.iter().map(|ledger| ledger.totals.checksum);
+    /// `pushes` has each thread's count, in order.
+    pub(crate) fn reconcile(
+        ledgers: &[Self],
+        pushes: &[u64],
+        popped: u64,
+    ) -> Result<(), Discrepancy> {
+        let pushed = pushes.iter().sum();
+        let ids = |(thread, &count)| first_id(thread)..first_id(thread) + count;
+        let went_in = pushes.iter().enumerate().flat_map(ids).map(fingerprint);
+        let came_out = ledgers.iter().map(|ledger| ledger.totals.checksum);
         if pushed != popped {
             Err(Discrepancy::Count { pushed, popped })
-        } else if checksums.fold(0, u64::wrapping_add) != 0 {
+        } else if went_in.fold(0, u64::wrapping_add) != came_out.fold(0, u64::wrapping_add) {
             Err(Discrepancy::Checksum)
         } else if ledgers.iter().any(|ledger| ledger.totals.reordered) {
             Err(Discrepancy::Order)
@@ -94,41 +105,43 @@ pub(crate) struct Audited<'a, L: ?Sized> {
 
 impl<L: ?Sized> Audited<'_, L> {
     #[inline(always)]
-    fn went_in(&mut self, id: u64) {
-        self.totals.checksum = self.totals.checksum.wrapping_add(fingerprint(id));
-    }
-
-    #[inline(always)]
     fn came_out(&mut self, id: u64) {
-        self.totals.checksum = self.totals.checksum.wrapping_sub(fingerprint(id));
-        let latest = &mut self.latest[(id >> SEQUENCE_BITS) as usize % MOST_THREADS];
-        self.totals.reordered |= id < *latest;
-        *latest = id;
+        self.totals.checksum = self.totals.checksum.wrapping_add(fingerprint(id));
+        // The table waits until the producer changes: a store whose address depends on the
+        // item holds up the queue's next loads.
+        let producer = |id: u64| (id >> SEQUENCE_BITS) as usize % MOST_THREADS;
+        let mut last = std::mem::replace(&mut self.totals.last, id);
+        if (id ^ last) >> SEQUENCE_BITS != 0 {
+            cold_path();
+            self.latest[producer(last)] = last;
+            last = self.latest[producer(id)];
+        }
+        if id < last {
+            cold_path();
+            self.totals.reordered = true;
+        }
     }
 }
 
 impl<L: Link + ?Sized> Link for Audited<'_, L> {
     #[inline(always)]
     fn push(&mut self, id: u64) -> bool {
-        let accepted = self.link.push(id);
-        if accepted {
-            self.went_in(id);
-        }
-        accepted
+        self.link.push(id)
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<u64> {
-        let id = self.link.pop()?;
+        let Some(id) = self.link.pop() else {
+            cold_path();
+            return None;
+        };
         self.came_out(id);
         Some(id)
     }
 
     #[inline(always)]
     fn push_batch(&mut self, ids: Range<u64>) -> usize {
-        let accepted = self.link.push_batch(ids.clone());
-        ids.take(accepted).for_each(|id| self.went_in(id));
-        accepted
+        self.link.push_batch(ids)
     }
 
     #[inline(always)]
@@ -149,13 +162,29 @@ mod tests {
             totals: Totals::default(),
             latest: &mut [0; MOST_THREADS],
         };
-        (1..=4).for_each(|id| audited.went_in(id));
         popped.iter().for_each(|&id| audited.came_out(id));
         let ledger = Ledger {
             totals: audited.totals,
             ..Ledger::new()
         };
-        Ledger::reconcile(&[ledger], 4, popped.len() as u64)
+        Ledger::reconcile(&[ledger], &[4], popped.len() as u64)
+    }
+
+    #[test]
+    fn order_is_kept_for_each_producer_apart() {
+        let reordered = |popped: &[(u64, u64)]| {
+            let mut audited = Audited {
+                link: &mut (),
+                totals: Totals::default(),
+                latest: &mut [0; MOST_THREADS],
+            };
+            for (producer, count) in popped {
+                audited.came_out(producer << SEQUENCE_BITS | count);
+            }
+            audited.totals.reordered
+        };
+        assert!(!reordered(&[(1, 1), (1, 2), (0, 1), (1, 4), (0, 2)]));
+        assert!(reordered(&[(1, 2), (1, 3), (0, 1), (1, 1)]));
     }
 
     #[test]

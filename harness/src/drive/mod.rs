@@ -24,3 +24,8 @@ pub(crate) const MOST_THREADS: usize = 1024;
 
 /// An item's id is its thread's number above this many bits of its own count.
 const SEQUENCE_BITS: u32 = 48;
+
+/// A thread's ids count up from here.
+fn first_id(thread: usize) -> u64 {
+    (thread as u64) << SEQUENCE_BITS | 1
+}

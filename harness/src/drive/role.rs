@@ -1,6 +1,6 @@
 //! The loops that a thread can run. Each is compiled anew for each queue.
 
-use super::turn::{Over, Part, Turn};
+use super::turn::{Part, Turn};
 use crate::clock::Clock;
 use crate::subject::Link;
 
@@ -58,14 +58,14 @@ impl Part<'_> {
 fn produce<L: Link>(link: L, part: Part) -> L {
     Turn::begin(link, part).repeat(|turn| {
         turn.work(1);
-        turn.until(Turn::try_push)
+        turn.push()
     })
 }
 
 #[inline(never)]
 fn consume<L: Link>(link: L, part: Part) -> L {
     Turn::begin(link, part).repeat(|turn| {
-        turn.until(Turn::try_pop)?;
+        turn.pop()?;
         turn.work(1);
         Ok(())
     })
@@ -75,11 +75,14 @@ fn consume<L: Link>(link: L, part: Part) -> L {
 fn produce_batches<L: Link>(link: L, part: Part, batch: usize) -> L {
     Turn::begin(link, part).repeat(|turn| {
         turn.work(batch);
-        let mut left = batch;
-        turn.until(|turn| {
+        let (mut left, mut misses) = (batch, 0);
+        loop {
             left -= turn.try_push_batch(left);
-            left == 0
-        })
+            if left == 0 {
+                return Ok(());
+            }
+            turn.wait(&mut misses)?;
+        }
     })
 }
 
@@ -87,7 +90,10 @@ fn produce_batches<L: Link>(link: L, part: Part, batch: usize) -> L {
 fn consume_batches<L: Link>(link: L, part: Part, batch: usize) -> L {
     let mut ids = Vec::with_capacity(batch);
     Turn::begin(link, part).repeat(|turn| {
-        turn.until(|turn| turn.try_pop_batch(batch, &mut ids))?;
+        let mut misses = 0;
+        while !turn.try_pop_batch(batch, &mut ids) {
+            turn.wait(&mut misses)?;
+        }
         turn.work(ids.len());
         Ok(())
     })
@@ -111,10 +117,11 @@ fn pace<L: Link>(link: L, part: Part, schedule: Schedule) -> L {
             now = clock.now();
         }
         turn.link.falls_due(due);
-        (0..schedule.burst).try_for_each(|_| {
+        for _ in 0..schedule.burst {
             turn.work(1);
-            turn.until(Turn::try_push)
-        })
+            turn.push()?;
+        }
+        Ok(())
     })
 }
 
@@ -123,9 +130,9 @@ fn alternate<L: Link>(link: L, part: Part, pops_first: bool) -> L {
     let mut skip_push = pops_first;
     Turn::begin(link, part).repeat(|turn| {
         if !std::mem::take(&mut skip_push) {
-            turn.until(Turn::try_push)?;
+            turn.push()?;
         }
-        turn.until(Turn::try_pop)?;
+        turn.pop()?;
         turn.work(1);
         Ok(())
     })
@@ -141,6 +148,6 @@ fn mix<L: Link>(link: L, part: Part, seed: u64) -> L {
             turn.try_pop()
         };
         turn.work(usize::from(moved));
-        Ok::<(), Over>(())
+        Ok(())
     })
 }

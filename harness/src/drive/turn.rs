@@ -2,7 +2,7 @@
 
 use std::{hint, thread};
 
-use super::{Done, Role, SEQUENCE_BITS, Stage, Wait, Work};
+use super::{Done, Role, Stage, Wait, Work, first_id};
 use crate::subject::Link;
 
 /// One thread's share of a pass.
@@ -24,7 +24,6 @@ pub(super) struct Turn<'a, L> {
     first_id: u64,
     done: Done,
     next_backlog_check: u64,
-    work_state: u64,
 }
 
 impl<'a, L: Link> Turn<'a, L> {
@@ -35,10 +34,9 @@ impl<'a, L: Link> Turn<'a, L> {
         Self {
             link,
             part,
-            first_id: (part.thread as u64) << SEQUENCE_BITS | 1,
+            first_id: first_id(part.thread),
             done: Done::default(),
             next_backlog_check: 0,
-            work_state: 1,
         }
     }
 
@@ -80,31 +78,42 @@ impl<'a, L: Link> Turn<'a, L> {
 
     #[inline(always)]
     pub(super) fn try_push(&mut self) -> bool {
-        let accepted = self.link.push(self.first_id + self.done.pushed);
-        self.count_pushes(usize::from(accepted)) > 0
+        if self.link.push(self.first_id + self.done.pushed) {
+            self.done.pushed += 1;
+            return true;
+        }
+        self.refused();
+        false
     }
 
     #[inline(always)]
     pub(super) fn try_push_batch(&mut self, count: usize) -> usize {
         let first = self.first_id + self.done.pushed;
         let accepted = self.link.push_batch(first..first + count as u64);
-        self.count_pushes(accepted.min(count))
-    }
-
-    #[inline(always)]
-    fn count_pushes(&mut self, accepted: usize) -> usize {
+        let accepted = accepted.min(count);
         self.done.pushed += accepted as u64;
-        if accepted == 0 && self.part.stage.rules.single_use {
-            self.part.stage.stop();
+        if accepted == 0 {
+            self.refused();
         }
         accepted
     }
 
     #[inline(always)]
+    fn refused(&self) {
+        hint::cold_path();
+        if self.part.stage.rules.single_use {
+            self.part.stage.stop();
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn try_pop(&mut self) -> bool {
-        let found = self.link.pop().is_some();
-        self.done.popped += u64::from(found);
-        found
+        // Not `popped += u64::from(found); found`: rustc 1.95 optimises that addition away.
+        if self.link.pop().is_none() {
+            return false;
+        }
+        self.done.popped += 1;
+        true
     }
 
     #[inline(always)]
@@ -114,26 +123,45 @@ impl<'a, L: Link> Turn<'a, L> {
         !ids.is_empty()
     }
 
-    /// Repeats `attempt` until it succeeds, waiting as the rules say.
+    /// Waits for room.
     #[inline(always)]
-    pub(super) fn until(&mut self, mut attempt: impl FnMut(&mut Self) -> bool) -> Result<(), Over> {
+    pub(super) fn push(&mut self) -> Result<(), Over> {
         let mut misses = 0;
-        while !attempt(self) {
-            self.checkpoint()?;
-            wait(self.part.stage, misses);
-            misses = misses.saturating_add(1);
+        while !self.try_push() {
+            self.wait(&mut misses)?;
         }
         Ok(())
     }
 
+    /// Waits for an item.
     #[inline(always)]
-    pub(super) fn work(&mut self, items: usize) {
-        self.part.work.perform(items, &mut self.work_state);
+    pub(super) fn pop(&mut self) -> Result<(), Over> {
+        let mut misses = 0;
+        while !self.try_pop() {
+            self.wait(&mut misses)?;
+        }
+        Ok(())
+    }
+
+    /// What follows each miss. Callers write their own loop: a closure around the queue's call
+    /// is too large to be inlined, and would force these fields into memory.
+    #[inline(always)]
+    pub(super) fn wait(&mut self, misses: &mut u32) -> Result<(), Over> {
+        hint::cold_path();
+        self.checkpoint()?;
+        pause(self.part.stage, *misses);
+        *misses = misses.saturating_add(1);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn work(&self, items: usize) {
+        self.part.work.perform(items);
     }
 }
 
 #[cold]
-fn wait(stage: &Stage, misses: u32) {
+fn pause(stage: &Stage, misses: u32) {
     /// As in crossbeam's `Backoff`.
     const DOUBLINGS: u32 = 6;
     // Spinning only delays a partner that is waiting for this very core.

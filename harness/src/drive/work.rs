@@ -1,10 +1,11 @@
 //! Busy work between operations.
 
+use std::cell::Cell;
 use std::hint::black_box;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-/// A chain of dependent multiplications, which touches no memory. Reading the
+/// A chain of dependent multiplications. Reading the
 /// clock instead would be too coarse, and its fences would change the queue's behaviour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Work {
@@ -22,20 +23,25 @@ impl Work {
         Self { steps }
     }
 
-    /// The work for `items` items. `state` chains one call to the next, so
-    /// that the processor cannot overlap them.
+    /// The work for `items` items.
     #[inline(always)]
-    pub(super) fn perform(self, items: usize, state: &mut u64) {
+    pub(super) fn perform(self, items: usize) {
         if self != Self::NONE {
-            *state = churn(*state, self.steps * items as u64);
+            churn(self.steps * items as u64);
         }
     }
 }
 
+/// Cold, so that the register spills around the call stay out of loops that do no work.
+#[cold]
 #[inline(never)]
-fn churn(state: u64, steps: u64) -> u64 {
+fn churn(steps: u64) {
+    thread_local! {
+        /// Chains one call to the next, so that the processor cannot overlap them.
+        static STATE: Cell<u64> = const { Cell::new(1) };
+    }
     let step = |state: u64, _| (state ^ state >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    black_box((0..steps).fold(state, step))
+    STATE.set(black_box((0..steps).fold(STATE.get(), step)));
 }
 
 fn steps_per_second() -> f64 {
@@ -43,7 +49,7 @@ fn steps_per_second() -> f64 {
     static RATE: OnceLock<f64> = OnceLock::new();
     let attempt = |_| {
         let start = Instant::now();
-        churn(black_box(1), black_box(STEPS));
+        churn(black_box(STEPS));
         STEPS as f64 / start.elapsed().as_secs_f64()
     };
     // The fastest attempt is the one that was not interrupted.

@@ -1,6 +1,5 @@
 //! A queue that does nothing, to show what the measuring loop itself costs.
 
-use std::hint::black_box;
 use std::time::Duration;
 
 use super::rig::{Rig, Scene};
@@ -24,17 +23,33 @@ impl Queue for Idle {
         shape.clone_ends(((), ()))
     }
 
-    // `black_box` hides the answers, so that the loop keeps all of its branches and accounting.
+    // `opaque` hides the answers, so that the loop keeps all of its branches and accounting.
 
     #[inline]
     fn push((): &mut (), item: u64) -> Result<(), u64> {
-        if black_box(true) { Ok(()) } else { Err(item) }
+        if opaque(item) != 0 { Ok(()) } else { Err(item) }
     }
 
     #[inline]
     fn pop((): &mut ()) -> Option<u64> {
-        Some(black_box(1)).filter(|&item| item != 0)
+        Some(opaque(1)).filter(|&item| item != 0)
     }
+}
+
+/// `black_box`, but without the trip through memory, which would cost more than the loop.
+#[inline(always)]
+fn opaque(value: u64) -> u64 {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    {
+        let mut value = value;
+        // SAFETY: the assembly is a comment.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(reg) value, options(nomem, nostack, preserves_flags))
+        };
+        value
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    std::hint::black_box(value)
 }
 
 /// Nanoseconds an operation, for one thread that pushes and pops in turn.

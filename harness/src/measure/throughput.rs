@@ -68,7 +68,8 @@ fn drain_and_reconcile(
     totals: &[Done],
     stage: &Stage,
 ) -> Result<(), Discrepancy> {
-    let pushed: u64 = totals.iter().map(|done| done.pushed).sum();
+    let pushes: Vec<u64> = totals.iter().map(|done| done.pushed).collect();
+    let pushed = pushes.iter().sum();
     let mut popped: u64 = totals.iter().map(|done| done.popped).sum();
     for ((port, ledger), seat) in kits.iter_mut().zip(seats) {
         ledger.audit(&mut **port, |mut link| {
@@ -81,7 +82,7 @@ fn drain_and_reconcile(
         });
     }
     let ledgers: Vec<Ledger> = kits.into_iter().map(|(_, ledger)| ledger).collect();
-    Ledger::reconcile(&ledgers, pushed, popped)
+    Ledger::reconcile(&ledgers, &pushes, popped)
 }
 
 /// The slowest thread's operations over the fastest's, in the least even group of like threads.
