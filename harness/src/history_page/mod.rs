@@ -15,9 +15,6 @@ pub(crate) use self::words::{finding, scope};
 /// Stands near the start of every page, so that we know one of ours.
 pub(crate) const GENERATOR: &str = "fifolab history page";
 
-/// The browser itself refuses any request that the page might make.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
-
 const MOST_CULPRITS_LISTED: usize = 40;
 const MOST_CONTENTS_LISTED: usize = 12;
 
@@ -35,7 +32,7 @@ pub(crate) fn html(
                 meta charset="utf-8";
                 meta name="generator" content=(GENERATOR);
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta http-equiv="Content-Security-Policy" content=(crate::report::POLICY);
                 title { (title) ": " (verdict.name()) }
                 style { (PreEscaped(fifolab_check::BASE_CSS)) (PreEscaped(include_str!("page.css"))) }
             }

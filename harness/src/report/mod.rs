@@ -17,7 +17,7 @@ mod units;
 
 pub(crate) use self::csv::csv;
 pub(crate) use comparison::{comparison_markdown, comparison_terminal};
-pub(crate) use html::html;
+pub(crate) use html::{POLICY, html};
 pub(crate) use machine::machine;
 pub(crate) use markdown::markdown;
 pub(crate) use terminal::terminal;

@@ -18,7 +18,8 @@ use crate::result::RunResult;
 use palette::Palette;
 
 /// The browser itself refuses any request that the page might make.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+pub(crate) const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 pub(crate) fn html(runs: &[RunResult]) -> String {
     let page = Page {
