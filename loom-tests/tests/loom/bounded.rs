@@ -1,8 +1,6 @@
+use crate::rig::Op::{self, ForcePush, IsEmpty, IsFull, Len, Pop, PopBatch, Push, PushBatch};
+use crate::rig::{Family, Item, Programs, Start};
 use fifolab_loom_queue::Bounded;
-use fifolab_loom_tests::Op::{
-    self, ForcePush, IsEmpty, IsFull, Len, Pop, PopBatch, Push, PushBatch,
-};
-use fifolab_loom_tests::{Family, Item, Programs, Start};
 
 use crate::{PUSH_POP, all, check, family, start, undrained, within};
 

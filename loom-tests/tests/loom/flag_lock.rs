@@ -6,10 +6,10 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering::{Acquire, Release, SeqCst};
 
+use crate::rig::outcomes;
 use fifolab_loom_shim::cell::UnsafeCell;
 use fifolab_loom_shim::sync::atomic::{AtomicUsize, fence};
 use fifolab_loom_shim::{Search, concurrently};
-use fifolab_loom_tests::outcomes;
 
 /// How many of two threads can get through the lock, with `between` run after raising the flag.
 /// One that finds the other's flag up gives up, for waiting can deadlock.

@@ -1,5 +1,5 @@
+use crate::rig::{Family, Item, Start};
 use fifolab_loom_queue::HerlihyWing;
-use fifolab_loom_tests::{Family, Item, Start};
 
 use crate::{PUSH_POP, all, check, start, undrained, within};
 

@@ -7,12 +7,13 @@ mod flag_lock;
 mod herlihy_wing;
 mod model;
 mod pruning;
+mod rig;
 mod shim;
 mod twins;
 mod unbounded;
 
+use crate::rig::{Depth, Ending, Family, Op, Programs, Start, Subject};
 use fifolab_loom_shim::Search;
-use fifolab_loom_tests::{Depth, Ending, Family, Op, Programs, Start, Subject};
 
 /// The programs in every interleaving, ending in a drain.
 const fn family(programs: Programs, starts: &'static [Start]) -> Family {

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::iter;
 
+use crate::rig::{Op, outcomes, programs};
 use fifolab_loom_queue::HerlihyWing;
 use fifolab_loom_shim::{Search, concurrently};
-use fifolab_loom_tests::{Op, outcomes, programs};
 use fifolab_model::Op::{Dequeue, Enqueue};
 use fifolab_model::Outcome;
 

@@ -1,8 +1,8 @@
 //! The executions that the shim prunes hold no history that the others lack.
 
+use crate::rig::{Family, Item, Subject};
 use fifolab_loom_queue::{Bounded, HerlihyWing, Unbounded};
 use fifolab_loom_shim::Search;
-use fifolab_loom_tests::{Family, Item, Subject};
 
 use crate::{PUSH_POP, all, start};
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
+use crate::rig::outcomes;
 use fifolab_loom_shim::{Search, concurrently};
-use fifolab_loom_tests::outcomes;
 
 /// The outcomes of `program` on the atomics of plain loom, and on those of the shim.
 macro_rules! plain_and_shim {

@@ -3,11 +3,11 @@
 use std::mem;
 use std::sync::atomic::Ordering::{self, Relaxed, Release, SeqCst};
 
+use crate::rig::{Effect, Family, Item, Op, Subject};
 use fifolab_check::Action;
 use fifolab_loom_shim::cell::UnsafeCell;
 use fifolab_loom_shim::sync::atomic::AtomicUsize;
 use fifolab_loom_shim::thread;
-use fifolab_loom_tests::{Effect, Family, Item, Op, Subject};
 
 use crate::{PUSH_POP, all, start};
 

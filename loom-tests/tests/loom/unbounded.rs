@@ -1,6 +1,6 @@
+use crate::rig::Op::{self, IsEmpty, Len, Pop, PopBatch, Push, PushBatch};
+use crate::rig::{Family, Item, Programs, Start};
 use fifolab_loom_queue::Unbounded;
-use fifolab_loom_tests::Op::{self, IsEmpty, Len, Pop, PopBatch, Push, PushBatch};
-use fifolab_loom_tests::{Family, Item, Programs, Start};
 
 use crate::{PUSH_POP, all, check, family, start, undrained, within};
 

@@ -3,10 +3,10 @@
 use fifolab_check::Action;
 use fifolab_loom_queue::{Bounded, HerlihyWing, Unbounded};
 
-use crate::{Effect, Item, Op};
+use super::{Effect, Item, Op};
 
 /// A queue that scenarios can run on.
-pub trait Subject: 'static {
+pub(crate) trait Subject: 'static {
     /// Its name on the command line.
     const NAME: &'static str;
 

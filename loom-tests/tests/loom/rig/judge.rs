@@ -6,7 +6,7 @@ use fifolab_check::{
 
 /// What one call did and answered.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Effect {
+pub(crate) enum Effect {
     /// These actions, at one instant. Only a batch has several.
     Actions(Vec<Action>),
     /// It found this many items inside.
@@ -22,7 +22,7 @@ impl From<Action> for Effect {
 }
 
 /// An effect with its thread and its interval.
-pub type Event = Operation<Effect>;
+pub(crate) type Event = Operation<Effect>;
 
 /// Checks that `events` are linearizable for a queue that holds at most `bound` items. An undecided
 /// history fails too.

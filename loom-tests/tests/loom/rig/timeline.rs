@@ -7,7 +7,7 @@
 use fifolab_check::Operation;
 use fifolab_loom_shim::Moment;
 
-use crate::{Effect, Event};
+use super::{Effect, Event};
 
 /// All that the checker needs of one execution. Many executions have the same trace.
 #[derive(Debug, Default, PartialEq, Eq, Hash)]

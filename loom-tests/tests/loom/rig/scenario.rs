@@ -4,7 +4,7 @@ use std::fmt;
 
 /// One call on a queue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Op {
+pub(crate) enum Op {
     /// `push`, or `enqueue`.
     Push,
     /// `pop`, or `try_dequeue`.
@@ -31,18 +31,18 @@ impl Op {
 
 /// The state of the queue when the threads begin.
 #[derive(Clone, Copy, Debug)]
-pub struct Start {
+pub(crate) struct Start {
     /// What the queue is made with.
-    pub capacity: usize,
+    pub(crate) capacity: usize,
     /// How many items have passed through. This moves the ends towards a wrap or a block boundary.
-    pub passed: usize,
+    pub(crate) passed: usize,
     /// How many items are inside.
-    pub inside: usize,
+    pub(crate) inside: usize,
 }
 
 /// What happens once the threads are done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub(crate) enum Ending {
     /// Pops until the queue is empty, so that the checker sees where every item went.
     Drain,
     /// Drops the queue with whatever is inside.
@@ -72,7 +72,7 @@ impl fmt::Display for Scenario {
 
 /// Every way to give threads scripts of these `lengths` over `ops`, but for those that only swap
 /// two threads and those that change nothing.
-pub fn programs(ops: &[Op], lengths: &[usize]) -> Vec<Vec<Vec<Op>>> {
+pub(crate) fn programs(ops: &[Op], lengths: &[usize]) -> Vec<Vec<Vec<Op>>> {
     let scripts = |&length: &usize| product(&vec![ops.to_vec(); length]);
     let mut programs = product(&lengths.iter().map(scripts).collect::<Vec<_>>());
     programs.retain(|scripts| {
@@ -95,8 +95,8 @@ fn product<T: Clone>(choices: &[Vec<T>]) -> Vec<Vec<T>> {
 
 #[cfg(test)]
 mod tests {
-    use super::Op::{Len, Pop, Push};
     use super::*;
+    use crate::rig::Op::{Len, Pop, Push};
 
     #[test]
     fn programs_that_only_swap_threads_are_listed_once() {

@@ -13,9 +13,9 @@ mod scenario;
 mod subject;
 mod timeline;
 
-pub use family::{Depth, Family, Programs};
-pub use item::Item;
-pub use judge::{Effect, Event};
-pub use run::{Explored, outcomes};
-pub use scenario::{Ending, Op, Start, programs};
-pub use subject::Subject;
+pub(crate) use family::{Depth, Family, Programs};
+pub(crate) use item::Item;
+pub(crate) use judge::{Effect, Event};
+pub(crate) use run::outcomes;
+pub(crate) use scenario::{Ending, Op, Start, programs};
+pub(crate) use subject::Subject;

@@ -6,15 +6,15 @@ use std::sync::Mutex;
 use std::time::Instant;
 use std::{env, fmt, thread};
 
-use crate::scenario::{Scenario, programs};
+use super::scenario::{Scenario, programs};
 use fifolab_loom_shim::Search;
 
-use crate::run::{Explored, explore};
-use crate::{Ending, Op, Start, Subject};
+use super::run::{Explored, explore};
+use super::{Ending, Op, Start, Subject};
 
 /// How far the suite looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Depth {
+pub(crate) enum Depth {
     /// What `cargo test` runs.
     Quick,
     /// Longer scripts and more preemptions, under `FIFOLAB_LOOM=deep`.
@@ -27,7 +27,7 @@ impl Depth {
     /// # Panics
     ///
     /// If it names no depth.
-    pub fn from_env() -> Self {
+    pub(crate) fn from_env() -> Self {
         match env::var("FIFOLAB_LOOM").as_deref() {
             Err(env::VarError::NotPresent) | Ok("quick") => Self::Quick,
             Ok("deep") => Self::Deep,
@@ -38,7 +38,7 @@ impl Depth {
 
 /// What the threads of a family's scenarios do.
 #[derive(Clone, Copy, Debug)]
-pub enum Programs {
+pub(crate) enum Programs {
     /// Every way to give threads scripts of these lengths over these operations.
     All(&'static [usize], &'static [Op]),
     /// Just these scripts, for a corner whose whole family would take too long.
@@ -47,20 +47,20 @@ pub enum Programs {
 
 /// Each of the `programs` from each of the `starts`.
 #[derive(Clone, Copy, Debug)]
-pub struct Family {
+pub(crate) struct Family {
     /// What the threads do.
-    pub programs: Programs,
+    pub(crate) programs: Programs,
     /// The states that each program is run from.
-    pub starts: &'static [Start],
+    pub(crate) starts: &'static [Start],
     /// How each scenario ends.
-    pub ending: Ending,
+    pub(crate) ending: Ending,
     /// Which interleavings of each scenario run.
-    pub search: Search,
+    pub(crate) search: Search,
 }
 
 impl Family {
     /// [Explores](Self::explore) the family, and prints how much that covered.
-    pub fn check<Q: Subject>(&self) {
+    pub(crate) fn check<Q: Subject>(&self) {
         let began = Instant::now();
         let Explored {
             scenarios,
@@ -81,7 +81,7 @@ impl Family {
     /// # Panics
     ///
     /// As soon as one scenario fails, naming it.
-    pub fn explore<Q: Subject>(&self) -> Explored {
+    pub(crate) fn explore<Q: Subject>(&self) -> Explored {
         let scenarios = self.scenarios();
         assert!(!scenarios.is_empty(), "{self} has no scenario");
         let waiting = Mutex::new(scenarios.iter());

@@ -5,16 +5,16 @@ use fifolab_loom_shim::cell::UnsafeCell;
 /// A number in a checked cell. Reading or dropping it is a data race unless the queue ordered that
 /// after its making, and an execution fails unless it is dropped exactly once.
 #[derive(Debug)]
-pub struct Item(UnsafeCell<u64>);
+pub(crate) struct Item(UnsafeCell<u64>);
 
 impl Item {
     /// An item that holds `number`.
-    pub fn new(number: u64) -> Self {
+    pub(crate) fn new(number: u64) -> Self {
         Self(UnsafeCell::new(number))
     }
 
     /// The number it holds.
-    pub fn number(&self) -> u64 {
+    pub(crate) fn number(&self) -> u64 {
         // SAFETY: nothing writes the cell while it is shared.
         self.0.with(|number| unsafe { *number })
     }

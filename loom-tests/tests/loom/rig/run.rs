@@ -8,23 +8,23 @@ use std::sync::{Arc, Mutex};
 use fifolab_check::Action;
 use fifolab_loom_shim::{self as shim, Search, concurrently, span};
 
-use crate::judge::judge;
-use crate::scenario::Scenario;
-use crate::timeline::Trace;
-use crate::{Effect, Ending, Event, Item, Op, Subject};
+use super::judge::judge;
+use super::scenario::Scenario;
+use super::timeline::Trace;
+use super::{Effect, Ending, Event, Item, Op, Subject};
 
 /// Hashed with fixed keys, so that a failure shows the same history every time.
 type Set<R> = HashSet<R, BuildHasherDefault<DefaultHasher>>;
 
 /// How much a search covered.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Explored {
+pub(crate) struct Explored {
     /// The programs, each counted once for each start.
-    pub scenarios: u64,
+    pub(crate) scenarios: u64,
     /// The executions that loom ran.
-    pub interleavings: u64,
+    pub(crate) interleavings: u64,
     /// The distinct histories that they stand for, each of which went to the checker.
-    pub histories: u64,
+    pub(crate) histories: u64,
 }
 
 impl Explored {
@@ -57,7 +57,7 @@ pub(crate) fn explore<Q: Subject>(scenario: &Scenario, search: Search) -> Explor
 }
 
 /// Everything that `program` can return, in the interleavings of the `search`.
-pub fn outcomes<R: Hash + Ord + Send + 'static>(
+pub(crate) fn outcomes<R: Hash + Ord + Send + 'static>(
     search: Search,
     program: impl Fn() -> R + Send + Sync + 'static,
 ) -> BTreeSet<R> {
