@@ -77,18 +77,14 @@ struct Heat<'a> {
 impl Plan {
     /// How often [`run`](Self::run) reports progress.
     pub(crate) fn steps(&self) -> usize {
-        let cells: usize = self.heats().iter().map(|heat| heat.cells.len()).sum();
-        cells * (self.repeats + 1)
+        let rigs = self.scenes.iter().flat_map(|scene| self.rigs(scene));
+        rigs.flatten().count() * (self.repeats + 1)
     }
 
-    /// The first reason for skipping, if every queue is skipped in every case.
+    /// One reason for skipping, if every queue is skipped in every case.
     pub(crate) fn why_nothing_runs(&self) -> Option<(&Case, Skipped)> {
-        let mut first = self
-            .heats()
-            .into_iter()
-            .next()
-            .filter(|_| self.steps() == 0)?;
-        Some((&first.scene.case, first.skipped.pop()?))
+        let first = self.scenes.first().filter(|_| self.steps() == 0)?;
+        Some((&first.case, self.rigs(first).last()?.err()?))
     }
 
     /// Calls `progress` between passes, never during one. Ctrl-C ends it with what it has.
@@ -128,16 +124,23 @@ impl Plan {
         }
     }
 
+    /// Each queue set up for `scene`, or why it cannot be. Unlike a cell, a rig holds no histograms.
+    fn rigs<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = Result<Rig<'a>, Skipped>> {
+        self.subjects.iter().map(move |subject| {
+            Rig::new(subject, scene, self.wait, self.seed).map_err(|unfit| Skipped {
+                queue: subject.name().to_owned(),
+                reason: unfit.to_string(),
+            })
+        })
+    }
+
     fn heats(&self) -> Vec<Heat<'_>> {
         let heat = |scene| {
             let (mut cells, mut skipped) = (Vec::new(), Vec::new());
-            for subject in &self.subjects {
-                match Rig::new(subject, scene, self.wait, self.seed) {
+            for rig in self.rigs(scene) {
+                match rig {
                     Ok(rig) => cells.push(Cell::new(rig, self)),
-                    Err(unfit) => skipped.push(Skipped {
-                        queue: subject.name().to_owned(),
-                        reason: unfit.to_string(),
-                    }),
+                    Err(reason) => skipped.push(reason),
                 }
             }
             Heat {
