@@ -18,6 +18,7 @@ pub mod cli;
 mod clock;
 #[cfg(feature = "cli")]
 mod compare;
+mod drain;
 #[cfg(feature = "cli")]
 mod drive;
 #[cfg(feature = "cli")]
@@ -25,6 +26,7 @@ mod files;
 mod gate;
 #[cfg(feature = "cli")]
 mod group;
+mod guard;
 #[cfg(feature = "cli")]
 mod history_page;
 #[cfg(feature = "cli")]
@@ -35,7 +37,6 @@ mod litmus;
 mod machine;
 #[cfg(feature = "cli")]
 mod measure;
-mod panics;
 mod pin;
 #[cfg(feature = "cli")]
 mod plugin;
@@ -48,6 +49,7 @@ mod report;
 mod result;
 mod stress;
 mod subject;
+mod verdict;
 #[cfg(feature = "cli")]
 mod workload;
 

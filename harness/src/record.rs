@@ -55,12 +55,6 @@ impl Recorder {
         evicted
     }
 
-    /// Pops until the queue answers empty, for use once all other threads have
-    /// stopped. False if it still had items after `most`, as a broken queue may for ever.
-    pub(crate) fn drain(&mut self, most: usize) -> bool {
-        (0..=most).any(|_| self.pop().is_none())
-    }
-
     fn stamped<R>(&mut self, call: impl FnOnce(&mut dyn Port) -> R) -> (R, u64, u64) {
         let called = self.stamper.stamp();
         let answer = call(&mut *self.port);

@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use crate::verdict::Verdict;
+
 /// How a command ended. The order is the rank: over several subjects, the greatest wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
@@ -9,6 +11,16 @@ pub(crate) enum Status {
     Undecided,
     Violation,
     BadInput,
+}
+
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Ok => Self::Holds,
+            Verdict::Unknown => Self::Undecided,
+            Verdict::Violation => Self::Violation,
+        }
+    }
 }
 
 impl From<Status> for ExitCode {

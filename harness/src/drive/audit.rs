@@ -74,6 +74,16 @@ impl Ledger {
         .totals;
     }
 
+    /// One pop, outside any timed loop.
+    pub(crate) fn pop<L: Link + ?Sized>(&mut self, link: &mut L) -> Option<u64> {
+        let mut popped = None;
+        self.audit(link, |mut audited| {
+            popped = audited.pop();
+            audited
+        });
+        popped
+    }
+
     /// `pushes` has each thread's count, in order.
     pub(crate) fn reconcile(
         ledgers: &[Self],

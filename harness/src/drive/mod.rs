@@ -14,7 +14,7 @@ mod work;
 
 pub(crate) use audit::{Discrepancy, Ledger};
 pub(crate) use role::{Role, Schedule};
-pub(crate) use stage::{Done, Rules, Stage, Wait};
+pub(crate) use stage::{Rules, Stage, Wait};
 pub(crate) use stopwatch::{Histogram, Latencies, Stopwatch, Timed};
 pub(crate) use turn::Part;
 pub(crate) use work::Work;

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
+use crate::drain::Done;
+
 /// What a thread does after an empty or full answer. Every queue gets the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Wait {
@@ -26,13 +28,6 @@ pub(crate) struct Rules {
     pub(crate) single_use: bool,
     /// Producers hold back while this many items are inside, lest an unbounded queue eat all memory.
     pub(crate) largest_backlog: u64,
-}
-
-/// A thread's successful operations so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Done {
-    pub(crate) pushed: u64,
-    pub(crate) popped: u64,
 }
 
 /// Every atomic here is `Relaxed`: none publishes other data, and stronger
@@ -168,9 +163,8 @@ impl Stage {
 
     #[cold]
     pub(super) fn wait_out_backlog(&self) {
-        let inside = |done: Done| done.pushed.cast_signed() - done.popped.cast_signed();
-        let backlog = || self.progress().map(inside).sum::<i64>();
-        while backlog() > self.rules.largest_backlog.cast_signed() && !self.is_stopped() {
+        let is_over = |done: Done| done.pushed > done.popped + self.rules.largest_backlog;
+        while is_over(self.progress().sum()) && !self.is_stopped() {
             thread::yield_now();
         }
     }

@@ -2,7 +2,8 @@
 
 use std::{hint, thread};
 
-use super::{Done, Role, Stage, Wait, Work, first_id};
+use super::{Role, Stage, Wait, Work, first_id};
+use crate::drain::Done;
 use crate::subject::Link;
 
 /// One thread's share of a pass.

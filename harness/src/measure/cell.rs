@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fifolab_check::{Contract, History};
 
-use super::crew::Failure;
+use super::failure::Failure;
 use super::rig::Rig;
 use super::throughput::Repeat;
 use super::{Attachments, Plan, latency, recorded, throughput};
@@ -90,8 +90,13 @@ impl<'a> Cell<'a> {
         }
     }
 
-    pub(super) fn has_hung(&self) -> bool {
-        self.failure == Some(Failure::Hung)
+    pub(super) fn failure(&self) -> Option<&Failure> {
+        self.failure.as_ref()
+    }
+
+    /// Takes on a failure of its queue that belongs to no case.
+    pub(super) fn fail(&mut self, failure: Failure) {
+        self.failure = Some(failure);
     }
 
     pub(super) fn queue(&self) -> &'a str {
@@ -100,7 +105,9 @@ impl<'a> Cell<'a> {
 
     /// The measurement, as yet compared with no other.
     pub(super) fn conclude(mut self) -> (Measurement, Attachments) {
-        self.charge_failure();
+        if let Some(failure) = &self.failure {
+            failure.charge(&mut self.check);
+        }
         let samples: Vec<f64> = self
             .repeats
             .iter()
@@ -127,22 +134,5 @@ impl<'a> Cell<'a> {
             histories: self.histories,
         };
         (measurement, attachments)
-    }
-
-    /// Makes a failed pass the verdict, unless the history already shows a violation.
-    fn charge_failure(&mut self) {
-        let Some(failure) = &self.failure else { return };
-        let (verdict, kept) = match failure {
-            Failure::NoThread(_) => (Verdict::Unknown, None),
-            Failure::Accounts(discrepancy) => (Verdict::Violation, discrepancy.leaves()),
-            Failure::Panicked(_) | Failure::Hung => (Verdict::Violation, None),
-        };
-        let check = &mut self.check;
-        if check.verdict != Verdict::Violation {
-            (check.verdict, check.kept) = (verdict, kept);
-            check.explanation = Some(failure.to_string());
-        } else if verdict == Verdict::Violation {
-            check.kept = check.kept.min(kept);
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::crew::Failure;
+use super::failure::Failure;
 use super::rig::Rig;
 use crate::drive::{Histogram, Latencies};
 use crate::result::{Estimate, Latency};
@@ -21,8 +21,7 @@ pub(super) fn repeat(rig: &Rig, duration: Duration) -> Result<Latencies, Failure
     let kits = crew.finish()?;
     let mut all = Latencies::new();
     kits.iter().for_each(|(_, latencies)| all.add(latencies));
-    // Dropping the queue runs its code too.
-    rig.alone(move |_| drop(kits))?;
+    rig.close(kits)?;
     Ok(all)
 }
 

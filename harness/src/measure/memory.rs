@@ -1,17 +1,21 @@
 //! The heap memory that a queue holds when new, when filled, and once drained again.
 
+use std::mem::ManuallyDrop;
+
+use super::failure::Failure;
 use super::rig::Rig;
 use crate::Capacities;
-use crate::drive::Stage;
+use crate::drain::{Done, drain};
+use crate::guard::{Beacon, Call};
 use crate::result::Memory;
 use crate::subject::{ItemSize, Seat};
 
 /// Enough that the allocator's own caches are lost in the rounding.
 const ITEMS: usize = 1 << 16;
 
-pub(super) fn probe(rig: &Rig) -> Option<Memory> {
+pub(super) fn probe(rig: &Rig) -> Result<Option<Memory>, Failure> {
     let subject = rig.subject.clone();
-    let measure = move |_: &Stage| {
+    let measure = move |beacon: &Beacon| {
         let capacities = &subject.about().capacities;
         // An unbounded queue that takes the capacity as a hint would reserve it all.
         let wanted = if *capacities == Capacities::Unbounded {
@@ -19,22 +23,28 @@ pub(super) fn probe(rig: &Rig) -> Option<Memory> {
         } else {
             ITEMS
         };
+        let (capacity, seats) = (capacities.nearest(wanted), [Seat::BOTH]);
         let before = heap_in_use()?;
-        let ports = subject.open(ItemSize::Bytes8, capacities.nearest(wanted), &[Seat::BOTH]);
-        let mut port = ports.ok()?.pop()?;
         let held = || Some(heap_in_use()?.saturating_sub(before));
+        let open = || subject.open(ItemSize::Bytes8, capacity, &seats);
+        let mut port = ManuallyDrop::new(beacon.during(Call::Open, open).ok()?.pop()?);
         let new_bytes = held()?;
-        let items = (1..=ITEMS as u64).take_while(|&id| port.push(id)).count();
+        let push = |&id: &u64| beacon.during(Call::Push, || port.push(id));
+        let items = (1..=ITEMS as u64).take_while(push).count();
         let filled_bytes = held()?;
-        let drained = (0..=items).take_while(|_| port.pop().is_some()).count();
-        (drained == items).then_some(Memory {
+        let (pushed, popped) = (items as u64, 0);
+        let pop = |_| beacon.during(Call::Pop, || port.pop()).is_some();
+        let done = drain(&seats, Done { pushed, popped }, pop);
+        let drained_bytes = held()?;
+        beacon.during(Call::Close, || drop(ManuallyDrop::into_inner(port)));
+        (done.popped == pushed).then_some(Memory {
             items,
             new_bytes,
             filled_bytes,
-            drained_bytes: held()?,
+            drained_bytes,
         })
     };
-    rig.alone(measure).ok()?
+    rig.alone(measure)
 }
 
 /// Asks the C allocator, which a plugin's queue uses too. Counting in a global

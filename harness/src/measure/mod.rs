@@ -6,6 +6,7 @@
 
 mod cell;
 mod crew;
+mod failure;
 mod freezer;
 mod idle;
 mod latency;
@@ -31,6 +32,7 @@ use crate::result::{
 };
 use crate::{Subject, interrupt, machine};
 use cell::Cell;
+use failure::Failure;
 use rig::Rig;
 
 pub(crate) struct Plan {
@@ -57,6 +59,7 @@ pub(crate) struct Findings {
     pub(crate) loop_cost_ns: Option<Estimate>,
     /// The distance between the probe cores at the start of each round.
     pub(crate) round_trips_ns: Vec<f64>,
+    pub(crate) cut_short: bool,
 }
 
 /// What a measurement leaves that is too large for the result file.
@@ -74,6 +77,30 @@ struct Heat<'a> {
     skipped: Vec<Skipped>,
 }
 
+/// The failures that reach beyond their own cell.
+#[derive(Default)]
+struct Casualties<'a> {
+    /// Each hang costs a long wait and a thread, so one is enough.
+    hung: Vec<&'a str>,
+    /// Memory cannot be trusted after a crash, so it could get the next queue blamed.
+    crashed: bool,
+}
+
+impl<'a> Casualties<'a> {
+    fn note(&mut self, queue: &'a str, failure: &Failure) {
+        self.hung.extend(failure.is_hang().then_some(queue));
+        self.crashed |= failure.is_crash();
+    }
+
+    fn run_is_over(&self) -> bool {
+        self.crashed || interrupt::requested()
+    }
+
+    fn may_run(&self, queue: &str) -> bool {
+        !self.run_is_over() && !self.hung.contains(&queue)
+    }
+}
+
 impl Plan {
     /// How often [`run`](Self::run) reports progress.
     pub(crate) fn steps(&self) -> usize {
@@ -87,40 +114,45 @@ impl Plan {
         Some((&first.case, self.rigs(first).last()?.err()?))
     }
 
-    /// Calls `progress` between passes, never during one. Ctrl-C ends it with what it has.
+    /// Calls `progress` between passes, never during one. Ctrl-C or a crash ends it with what it has.
     pub(crate) fn run(&self, mut progress: impl FnMut(&str)) -> Findings {
         let mut heats = self.heats();
         let mut order = fastrand::Rng::with_seed(self.seed);
-        // Each hang costs a long wait and a thread, so one is enough.
-        let mut hung: Vec<&str> = Vec::new();
+        let mut casualties = Casualties::default();
         let mut round_trips_ns = Vec::new();
-        for round in (0..=self.repeats).take_while(|_| !interrupt::requested()) {
-            round_trips_ns.extend(machine::round_trip_ns(
-                self.probe_cores[0],
-                self.probe_cores[1],
-            ));
+        for round in 0..=self.repeats {
+            if casualties.run_is_over() {
+                break;
+            }
+            let [first, second] = [0, 1].map(|index| self.probe_cores[index]);
+            round_trips_ns.extend(machine::round_trip_ns(first, second));
             for heat in &mut heats {
                 let mut cells: Vec<&mut Cell> = heat.cells.iter_mut().collect();
                 order.shuffle(&mut cells);
-                for cell in cells.into_iter().take_while(|_| !interrupt::requested()) {
+                for cell in cells {
                     progress(&cell.label());
                     match round {
-                        _ if hung.contains(&cell.queue()) => continue,
+                        _ if !casualties.may_run(cell.queue()) => continue,
                         0 => cell.check_and_warm_up(self.stamper),
                         _ => cell.repeat(),
                     }
-                    hung.extend(cell.has_hung().then(|| cell.queue()));
+                    if let Some(failure) = cell.failure() {
+                        casualties.note(cell.queue(), failure);
+                    }
                 }
             }
         }
-        let profile = |subject: &Subject| self.profile(subject, hung.contains(&subject.name()));
+        let queues = self.profiles(&mut heats, &mut casualties);
         let (cases, attachments) = heats.into_iter().map(Heat::conclude).unzip();
+        let cut_short = casualties.run_is_over();
+        let loop_cost = || idle::loop_cost(self.probe_cores[0]);
         Findings {
             cases,
             attachments,
+            queues,
+            loop_cost_ns: (!cut_short).then(loop_cost).flatten(),
             round_trips_ns,
-            queues: self.subjects.iter().map(profile).collect(),
-            loop_cost_ns: idle::loop_cost(self.probe_cores[0]).filter(|_| !interrupt::requested()),
+            cut_short,
         }
     }
 
@@ -152,21 +184,47 @@ impl Plan {
         self.scenes.iter().map(heat).collect()
     }
 
-    fn profile(&self, subject: &Subject, has_hung: bool) -> QueueProfile {
+    /// A queue that fails in a probe is charged with it in its first case that has not failed.
+    fn profiles<'a>(
+        &'a self,
+        heats: &mut [Heat<'a>],
+        casualties: &mut Casualties<'a>,
+    ) -> Vec<QueueProfile> {
+        let profile = |subject: &'a Subject| {
+            let mut profile = QueueProfile {
+                name: subject.name().to_owned(),
+                summary: subject.about().summary.clone(),
+                promises: subject.about().contract,
+                memory: None,
+                freezes: None,
+            };
+            if casualties.may_run(subject.name())
+                && let Err(failure) = self.probe(subject, &mut profile)
+            {
+                casualties.note(subject.name(), &failure);
+                let mut cells = heats.iter_mut().flat_map(|heat| &mut heat.cells);
+                let is_clear =
+                    |cell: &&mut Cell| cell.queue() == subject.name() && cell.failure().is_none();
+                if let Some(cell) = cells.find(is_clear) {
+                    cell.fail(Failure::InProbe(Box::new(failure)));
+                }
+            }
+            profile
+        };
+        self.subjects.iter().map(profile).collect()
+    }
+
+    fn probe(&self, subject: &Subject, profile: &mut QueueProfile) -> Result<(), Failure> {
         let alone = Scene::pairs(self.probe_cores[..1].to_vec(), 1);
         let together = Scene::pairs(self.probe_cores.clone(), obstruction::CAPACITY);
-        let rig = |scene| {
-            Rig::new(subject, scene, self.wait, self.seed)
-                .ok()
-                .filter(|_| !has_hung)
-        };
-        QueueProfile {
-            name: subject.name().to_owned(),
-            summary: subject.about().summary.clone(),
-            promises: subject.about().contract,
-            memory: rig(&alone).and_then(|rig| memory::probe(&rig)),
-            freezes: rig(&together).and_then(|rig| obstruction::probe(&rig, self.seed)),
+        let rig = |scene| Rig::new(subject, scene, self.wait, self.seed);
+        if let Ok(rig) = rig(&alone) {
+            profile.memory = memory::probe(&rig)?;
         }
+        if let Ok(rig) = rig(&together) {
+            profile.freezes = obstruction::probe(&rig, self.seed)?;
+        }
+        Ok(())
     }
 }
 

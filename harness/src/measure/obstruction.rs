@@ -5,7 +5,7 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::crew::Failure;
+use super::failure::Failure;
 use super::freezer;
 use super::rig::Rig;
 use crate::drive::{Ledger, Stage};
@@ -20,7 +20,7 @@ const STALL: Duration = Duration::from_millis(15);
 const TRIALS: u32 = 24;
 
 /// `rig` has two threads, each pushing and popping in turn.
-pub(super) fn probe(rig: &Rig, seed: u64) -> Option<Freezes> {
+pub(super) fn probe(rig: &Rig, seed: u64) -> Result<Option<Freezes>, Failure> {
     let mut delays = fastrand::Rng::with_seed(seed);
     let mut freezes = Freezes {
         trials: 0,
@@ -28,12 +28,12 @@ pub(super) fn probe(rig: &Rig, seed: u64) -> Option<Freezes> {
     };
     for _ in (0..TRIALS).take_while(|_| freezer::CAN_FREEZE && !crate::interrupt::requested()) {
         let delay = Duration::from_micros(delays.u64(0..300));
-        if let Some(blocked) = trial(rig, delay).ok()? {
+        if let Some(blocked) = trial(rig, delay)? {
             freezes.trials += 1;
             freezes.blocked += u32::from(blocked);
         }
     }
-    (freezes.trials > 0).then_some(freezes)
+    Ok((freezes.trials > 0).then_some(freezes))
 }
 
 /// Whether the survivor was blocked; `None` if the pass ended before that could be seen.
@@ -48,7 +48,7 @@ fn trial(rig: &Rig, delay: Duration) -> Result<Option<bool>, Failure> {
     }
     sleep(delay);
     let blocked = freezer::freeze(crew.thread(0)).and_then(|_frozen| survivor_stalls(&stage));
-    crew.finish()?;
+    rig.close(crew.finish()?)?;
     Ok(blocked)
 }
 

@@ -2,14 +2,15 @@
 
 use std::time::Duration;
 
-use fifolab_check::{Contract, History, Options, Verdict as Decision};
+use fifolab_check::{Contract, History, Options};
 
-use super::crew::Failure;
+use super::failure::Failure;
 use super::rig::Rig;
 use crate::clock::Stamper;
 use crate::record::{self, Recorder};
 use crate::result::{Check, Culprit, Verdict};
 use crate::subject::{Link, shapes};
+use crate::verdict::Ruling;
 
 /// Records about `operations` operations, for at most `duration`. One history for each queue.
 pub(super) fn pass(
@@ -26,29 +27,22 @@ pub(super) fn pass(
     let crew = rig.start(kits, |recorder: &mut Recorder, part| {
         part.play::<&mut dyn Link>(recorder);
     })?;
-    crew.begun().pass(duration);
-    let mut recorders = crew.finish()?;
+    let stage = crew.begun();
+    stage.pass(duration);
+    let recorders = crew.finish()?;
+    let (recorders, done) = rig.drain(recorders, stage.progress().sum(), Recorder::pop)?;
 
-    let seats = rig.seats.clone();
-    let (recorders, drained) = rig.alone(move |_| {
-        let mut drained = true;
-        for (recorder, seat) in recorders.iter_mut().zip(&seats) {
-            drained &= seat.pops_from.is_none() || recorder.drain(room * seats.len());
-        }
-        (recorders, drained)
-    })?;
     let bound = (&rig.subject.about().capacities, rig.capacity);
     let history = |(queue, _)| {
         let mut history = record::history(queue, bound, &rig.seats, &recorders);
-        history.set_ends_in_drain(drained);
+        history.set_ends_in_drain(!done.is_overdrawn());
         history
     };
     let histories = shapes(&rig.seats, rig.capacity)
         .enumerate()
         .map(history)
         .collect();
-    // Dropping the queue runs its code too.
-    rig.alone(move |_| drop(recorders))?;
+    rig.close(recorders)?;
     Ok(histories)
 }
 
@@ -62,11 +56,10 @@ pub(super) fn judge(histories: &[History], contract: Contract) -> (Check, Option
         ..Check::new(Verdict::Ok, contract, None)
     };
     for history in histories {
-        let undecided = match fifolab_check::check(history, &options) {
-            Ok(Decision::Ok(_)) => continue,
-            Ok(Decision::Unknown(reason)) => reason.to_string(),
-            Err(malformed) => format!("the clock cannot be trusted: {malformed}"),
-            Ok(Decision::Violation(violation)) => {
+        let undecided = match Ruling::on(history, &options) {
+            Ruling::Holds => continue,
+            Ruling::Undecided(reason) => reason,
+            Ruling::Broken(violation) => {
                 check.verdict = Verdict::Violation;
                 check.kept = violation.keeps;
                 check.culprits = Culprit::all(&violation.counterexample);

@@ -1,10 +1,13 @@
 //! One queue set up for one case: all that a pass needs to begin.
 
-use std::sync::Arc;
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 
-use super::crew::{Crew, Failure, catching};
+use super::crew::Crew;
+use super::failure::Failure;
+use crate::drain::{Done, drain};
 use crate::drive::{Part, Role, Rules, Stage, Wait, Work};
+use crate::guard::{Beacon, Call};
 use crate::pin::CoreId;
 use crate::result::Case;
 use crate::subject::{ItemSize, Port, Seat, Unfit};
@@ -92,7 +95,10 @@ impl<'a> Rig<'a> {
 
     /// Fresh queues, and a port for each thread.
     pub(super) fn open(&self) -> Result<Vec<Box<dyn Port>>, Failure> {
-        let ports = catching(|| self.subject.open(self.size, self.capacity, &self.seats))?;
+        let (subject, seats) = (self.subject.clone(), self.seats.clone());
+        let (size, capacity) = (self.size, self.capacity);
+        let open = move || subject.open(size, capacity, &seats);
+        let ports = self.alone(|beacon| beacon.during(Call::Open, open))?;
         Ok(ports.expect("`Rig::new` checked the fit"))
     }
 
@@ -103,38 +109,58 @@ impl<'a> Rig<'a> {
         play: fn(&mut K, Part),
     ) -> Result<Crew<K>, Failure> {
         let work = Work::lasting(Duration::from_nanos(self.scene.case.work_ns));
-        let job = |(thread, mut kit): (usize, K)| {
+        let job = |(thread, kit): (usize, K)| {
             let role = self.roles[thread];
-            let job = move |stage: &Stage| {
-                play(
-                    &mut kit,
-                    Part {
-                        thread,
-                        role,
-                        work,
-                        stage,
-                    },
-                );
-                kit
+            let job = move |stage: &Stage, beacon: &Beacon| {
+                let part = Part {
+                    thread,
+                    role,
+                    work,
+                    stage,
+                };
+                // A panic must not run the queue's destructor.
+                let mut kit = ManuallyDrop::new(kit);
+                beacon.during(Call::Loop, || play(&mut kit, part));
+                ManuallyDrop::into_inner(kit)
             };
             (self.scene.cores[thread], job)
         };
         // Made before any thread starts, or the first would spin at the barrier meanwhile.
         let jobs: Vec<_> = kits.into_iter().enumerate().map(job).collect();
-        Crew::start(
-            Arc::new(Stage::new(jobs.len(), self.rules)),
-            jobs.into_iter(),
-        )
+        Crew::start(Stage::new(jobs.len(), self.rules), jobs)
     }
 
-    /// Runs a job that calls the queue on one thread, guarded against hangs and panics.
-    /// A long job shows that it is alive by publishing progress as thread 0.
+    /// Runs a job that calls the queue on one guarded thread.
     pub(super) fn alone<R: Send + 'static>(
         &self,
-        job: impl FnOnce(&Stage) -> R + Send + 'static,
+        job: impl FnOnce(&Beacon) -> R + Send + 'static,
     ) -> Result<R, Failure> {
-        let jobs = std::iter::once((self.scene.cores[0], job));
-        let crew = Crew::start(Arc::new(Stage::new(1, self.rules)), jobs)?;
+        let job = |_: &Stage, beacon: &Beacon| job(beacon);
+        let crew = Crew::start(Stage::new(1, self.rules), vec![(self.scene.cores[0], job)])?;
         Ok(crew.finish()?.swap_remove(0))
+    }
+
+    /// Empties the queue after a pass that got `done`, and returns the kits and the final counts.
+    pub(super) fn drain<K: Send + 'static>(
+        &self,
+        kits: Vec<K>,
+        done: Done,
+        pop: fn(&mut K) -> Option<u64>,
+    ) -> Result<(Vec<K>, Done), Failure> {
+        let (seats, mut kits) = (self.seats.clone(), ManuallyDrop::new(kits));
+        self.alone(move |beacon| {
+            let pop = |thread| {
+                beacon
+                    .during(Call::Pop, || pop(&mut kits[thread]))
+                    .is_some()
+            };
+            let done = drain(&seats, done, pop);
+            (ManuallyDrop::into_inner(kits), done)
+        })
+    }
+
+    /// Drops what holds the queue, which runs its code too.
+    pub(super) fn close(&self, ports: impl Send + 'static) -> Result<(), Failure> {
+        self.alone(|beacon| beacon.during(Call::Close, || drop(ports)))
     }
 }

@@ -138,10 +138,47 @@ fn the_measured_pass_holds_a_queue_to_its_contract_and_no_more() {
 }
 
 #[test]
+fn spurious_empty_answers_are_not_taken_for_lost_items() {
+    // On each thread, only every third pop looks inside. The drain has a thread of its own.
+    let shy: Pop = |items| {
+        thread_local!(static POPS: Cell<u64> = const { Cell::new(0) });
+        POPS.set(POPS.get() + 1);
+        items.pop_front_if(|_| POPS.get().is_multiple_of(3))
+    };
+    let mut plan = stream(shy);
+    assert_eq!(check_of(&plan).verdict, Verdict::Violation);
+    plan.contract = Some(Contract::Fifo);
+    let check = check_of(&plan);
+    assert_eq!((check.verdict, check.explanation), (Verdict::Ok, None));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_crash_is_a_finding_that_ends_the_run() {
+    let mut plan = plan(|_| std::process::abort(), |_| true);
+    plan.scenes.retain(|scene| scene.case.workload == "pairs");
+    plan.scenes.push(plan.scenes[0].clone());
+    let findings = plan.run(|_| {});
+    let [first, second] = [0, 1].map(|case| &findings.cases[case].measurements[0].check);
+    assert_eq!(
+        first.explanation.as_deref(),
+        Some("a push or a pop raised SIGABRT")
+    );
+    assert_eq!(
+        (first.verdict, second.verdict),
+        (Verdict::Violation, Verdict::Unknown)
+    );
+    assert!(findings.cut_short);
+}
+
+#[test]
 fn a_panic_is_a_finding() {
     let check = check_of(&stream(|_| panic!("off by one")));
     assert_eq!(check.verdict, Verdict::Violation);
-    assert_eq!(check.explanation.unwrap(), "the queue panicked: off by one");
+    assert_eq!(
+        check.explanation.unwrap(),
+        "a push or a pop panicked: off by one"
+    );
 }
 
 #[test]
@@ -151,7 +188,7 @@ fn a_hang_is_a_finding() {
     };
     let check = check_of(&stream(sleeps_for_ever));
     assert_eq!(check.verdict, Verdict::Violation);
-    assert!(check.explanation.unwrap().starts_with("the queue hung"));
+    assert!(check.explanation.unwrap().starts_with("no call returned"));
 }
 
 #[cfg(unix)]
@@ -164,9 +201,8 @@ fn a_frozen_lock_holder_blocks_the_other_thread() {
     };
     let plan = stream(dawdles);
     let blocked = |_| {
-        plan.profile(&plan.subjects[0], false)
-            .freezes
-            .is_some_and(|it| it.blocked > 0)
+        let profiles = plan.profiles(&mut [], &mut Casualties::default());
+        profiles[0].freezes.is_some_and(|it| it.blocked > 0)
     };
     assert!((0..10).any(blocked));
 }

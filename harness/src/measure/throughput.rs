@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use fifolab_check::Contract;
 
-use super::crew::Failure;
+use super::failure::Failure;
 use super::rig::Rig;
-use crate::drive::{Discrepancy, Done, Ledger, Stage};
-use crate::subject::{Link, Port, Seat};
+use crate::drain::Done;
+use crate::drive::Ledger;
+use crate::subject::{Port, Seat};
 
 pub(super) struct Repeat {
     pub(super) items_per_second: f64,
@@ -30,8 +31,12 @@ pub(super) fn repeat(rig: &Rig, duration: Duration, contract: Contract) -> Resul
         kits,
         totals,
     } = pass(rig, duration)?;
-    let seats = rig.seats.clone();
-    match rig.alone(move |stage| drain_and_reconcile(kits, &seats, &totals, stage))? {
+    let pop = |(port, ledger): &mut Kit| ledger.pop(&mut **port);
+    let (kits, done) = rig.drain(kits, totals.iter().copied().sum(), pop)?;
+    let (ports, ledgers): (Vec<_>, Vec<_>) = kits.into_iter().unzip();
+    rig.close(ports)?;
+    let pushes: Vec<u64> = totals.iter().map(|done| done.pushed).collect();
+    match Ledger::reconcile(&ledgers, &pushes, done.popped) {
         Err(discrepancy) if discrepancy.leaves() < Some(contract) => Err(discrepancy.into()),
         _ => Ok(repeat),
     }
@@ -60,29 +65,6 @@ pub(super) fn pass(rig: &Rig, duration: Duration) -> Result<Unaudited, Failure> 
         kits,
         totals,
     })
-}
-
-fn drain_and_reconcile(
-    mut kits: Vec<Kit>,
-    seats: &[Seat],
-    totals: &[Done],
-    stage: &Stage,
-) -> Result<(), Discrepancy> {
-    let pushes: Vec<u64> = totals.iter().map(|done| done.pushed).collect();
-    let pushed = pushes.iter().sum();
-    let mut popped: u64 = totals.iter().map(|done| done.popped).sum();
-    for ((port, ledger), seat) in kits.iter_mut().zip(seats) {
-        ledger.audit(&mut **port, |mut link| {
-            // A broken queue may never answer empty.
-            while seat.pops_from.is_some() && popped <= pushed && link.pop().is_some() {
-                popped += 1;
-                stage.publish(0, Done { pushed, popped });
-            }
-            link
-        });
-    }
-    let ledgers: Vec<Ledger> = kits.into_iter().map(|(_, ledger)| ledger).collect();
-    Ledger::reconcile(&ledgers, &pushes, popped)
 }
 
 /// The slowest thread's operations over the fastest's, in the least even group of like threads.

@@ -4,6 +4,7 @@ use fifolab_check::{Contract, History};
 use serde::{Deserialize, Serialize};
 
 use super::{Estimate, Standing};
+use crate::verdict::Verdict;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Measurement {
@@ -11,7 +12,7 @@ pub(crate) struct Measurement {
     /// The bound that the queue really had; `None` if it has none.
     pub(crate) capacity: Option<usize>,
     /// Items delivered a second; round trips in `ping-pong`. `None` if the
-    /// queue hung or panicked before a repeat ended.
+    /// queue hung, panicked or crashed before a repeat ended.
     pub(crate) throughput: Option<Estimate>,
     /// The throughput of each repeat. Equal indices ran in the same round.
     pub(crate) samples: Vec<f64>,
@@ -118,14 +119,4 @@ impl Culprit {
         });
         culprits.collect()
     }
-}
-
-/// The worse verdict is the greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Verdict {
-    Ok,
-    Unknown,
-    /// Also a hang, a panic, or items that the measured pass found lost or out of order.
-    Violation,
 }

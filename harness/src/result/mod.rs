@@ -17,9 +17,10 @@ use serde::{Deserialize, Serialize};
 pub(crate) use case::Case;
 pub(crate) use estimate::{Estimate, FEWEST_REPEATS_FOR_CONFIDENCE, Standing, paired_ratio};
 pub(crate) use machine::{Cache, ClockQuality, Core, Machine, RoundTrip};
-pub(crate) use measurement::{Check, Culprit, Latency, Measurement, Verdict, Versus};
+pub(crate) use measurement::{Check, Culprit, Latency, Measurement, Versus};
 
 use crate::pin::CoreId;
+pub(crate) use crate::verdict::Verdict;
 
 pub(crate) const FORMAT: &str = "fifolab-result";
 pub(crate) const VERSION: u32 = 1;
@@ -35,7 +36,7 @@ pub(crate) struct RunResult {
     pub(crate) started: String,
     /// The shell command that repeats the run.
     pub(crate) command: String,
-    /// True if Ctrl-C cut the run short.
+    /// True if Ctrl-C or a queue's crash cut the run short.
     pub(crate) interrupted: bool,
     pub(crate) settings: Settings,
     pub(crate) machine: Machine,

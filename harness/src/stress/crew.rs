@@ -7,14 +7,13 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::beacon::Beacon;
-use super::os::Preemptor;
 use super::plan::Plan;
 use super::player::Player;
+use super::preempt::Preemptor;
 use super::script::{Habit, Step};
-use super::stage::Stage;
-use super::watchdog::TICK;
+use super::stage::{Exit, Stage};
 use crate::gate::{Gate, dawdle};
+use crate::guard::{Beacon, TICK};
 use crate::pin::{self, CoreId};
 
 struct Job {
@@ -49,7 +48,7 @@ impl Crew {
         while self.workers.len() < threads {
             self.hire();
         }
-        self.stage.beacons.start_race(threads);
+        self.stage.start_race(threads);
         let race = Arc::new((plan.clone(), Gate::new(threads, self.cores.len())));
         for (worker, player) in self.workers.iter().zip(players) {
             let race = Arc::clone(&race);
@@ -63,7 +62,7 @@ impl Crew {
     fn wait_for(&self, worker: &Worker) -> Option<(Player, u64)> {
         loop {
             match worker.results.recv_timeout(TICK) {
-                Err(RecvTimeoutError::Timeout) if !self.stage.beacons.abandoned() => {}
+                Err(RecvTimeoutError::Timeout) if !self.stage.abandoned() => {}
                 result => return result.ok(),
             }
         }
@@ -76,22 +75,23 @@ impl Crew {
         let (outbox, results) = channel();
         self.stage.spawn(Some(thread), move |stage, beacon| {
             pin::pin_to(core);
-            let preemptor = Preemptor::new(&stage.beacons, beacon);
+            let preemptor = Preemptor::new(stage, beacon);
             for Job { race, mut player } in inbox {
                 let (plan, gate) = &*race;
                 let mut rng = Rng::with_seed(plan.seed.wrapping_add(thread as u64));
                 let habit = plan.habits[thread];
                 let script = habit.script(plan.steps, plan.spice, &mut rng);
-                if !gate.pass(|| stage.beacons.abandoned()) {
-                    return;
+                if !gate.pass(|| stage.abandoned()) {
+                    break;
                 }
                 let perform = || perform(&script, habit, &mut player, beacon);
                 let stalls = preemptor.during(plan.stalls, rng.u64(..), perform);
-                stage.beacons.leave_race();
+                stage.leave_race();
                 if outbox.send((player, stalls)).is_err() {
-                    return;
+                    break;
                 }
             }
+            Exit::Dismissed
         });
         self.workers.push(Worker { jobs, results });
     }

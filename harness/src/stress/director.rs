@@ -7,18 +7,18 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use fifolab_check::History;
 
-use super::beacon::Beacon;
 use super::crew::Crew;
 use super::plan::Plan;
 use super::player::Player;
 use super::report::Fault;
 use super::rig::Rig;
-use super::stage::{Event, Stage};
+use super::stage::{Exit, Stage};
 use super::text::Thousands;
 use super::veteran::{self, Veteran, Wedged};
 use super::{Stress, brim, judge};
 use crate::Capacities;
 use crate::clock::Stamper;
+use crate::guard::Beacon;
 use crate::pin;
 
 /// Rounds on one thread get one part in this many of the time, for each of their two kinds.
@@ -52,7 +52,7 @@ pub(super) struct Director<'a> {
     started: Instant,
 }
 
-pub(super) fn direct(stress: &Stress, stage: &Arc<Stage>, beacon: &Beacon) {
+pub(super) fn direct(stress: &Stress, stage: &Arc<Stage>, beacon: &Beacon) -> Exit {
     let about = stress.subject.about();
     let ages = about.capacities != Capacities::SingleUse;
     let veteran = |wanted| Veteran::new(stress.limits.capacity_for(about, wanted));
@@ -80,9 +80,7 @@ pub(super) fn direct(stress: &Stress, stage: &Arc<Stage>, beacon: &Beacon) {
         ),
         started: Instant::now(),
     };
-    if director.hunt().is_some() {
-        stage.announce(Event::Finished);
-    }
+    director.hunt().map_or(Exit::Dismissed, |()| Exit::HuntOver)
 }
 
 impl Director<'_> {
@@ -120,7 +118,7 @@ impl Director<'_> {
         let elapsed = self.started.elapsed();
         let out_of_time = elapsed >= self.stress.duration;
         match &report.finding {
-            _ if self.stage.beacons.abandoned() => true,
+            _ if self.stage.abandoned() => true,
             Some(finding) => {
                 let followed_up =
                     report.seconds - finding.seconds >= self.stress.follow_up.as_secs_f64();

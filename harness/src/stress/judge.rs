@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use fifolab_check::{Action, Contract, History, Options, Verdict, Violation, check};
+use fifolab_check::{Action, Contract, History, Options, Violation};
 
 use crate::record;
+use crate::verdict::Ruling;
 
 /// Limits on one round's search, so that a hunt neither stalls nor grows.
 const SEARCH_TIME: Duration = Duration::from_secs(60);
@@ -39,16 +40,15 @@ pub(super) fn judge(history: &History, kept: Option<Contract>, promised: Contrac
         .filter(|&c| Some(c) <= kept || c <= promised)
     {
         let options = Options::new(contract).timeout(SEARCH_TIME);
-        judgement.undecided = match check(history, &options.memory(SEARCH_MEMORY)) {
-            Ok(Verdict::Ok(_)) => None,
-            Ok(Verdict::Violation(violation)) => {
+        judgement.undecided = match Ruling::on(history, &options.memory(SEARCH_MEMORY)) {
+            Ruling::Holds => None,
+            Ruling::Broken(violation) => {
                 judgement.broken.push((contract, violation));
                 continue;
             }
             // More than was promised is simply not claimed.
-            Ok(Verdict::Unknown(_)) if contract > promised => continue,
-            Ok(Verdict::Unknown(reason)) => Some(reason.to_string()),
-            Err(malformed) => Some(format!("the recording is impossible: {malformed}")),
+            Ruling::Undecided(_) if contract > promised => continue,
+            Ruling::Undecided(reason) => Some(reason),
         };
         judgement.kept = Some(contract);
         break;

@@ -1,7 +1,7 @@
 //! The hunt for a violation: many short rounds, each checked as soon as it ends.
 //!
 //! ```text
-//! caller     watch ── watchdog ──────────────────────────────▶ report
+//! caller     guard's watch ──────────────────────────────────▶ report
 //!              ▲ beacons                                          ▲
 //! director   plan ─▶ rig: open ─▶ ... ─▶ rig: drain ─▶ history ─▶ judge
 //! crew                      gate ─▶ script, preempted
@@ -9,37 +9,34 @@
 //!
 //! The director also plays two kinds of round by itself: `brim` and `veteran`.
 
-mod beacon;
 mod brim;
 mod crew;
 mod director;
 mod judge;
-mod os;
 mod plan;
 mod player;
+#[cfg_attr(not(target_os = "linux"), path = "no_preempt.rs")]
+mod preempt;
 mod report;
 mod rig;
 mod script;
 mod stage;
 mod text;
 mod veteran;
-mod watch;
-mod watchdog;
 
 use std::time::Duration;
 
 pub use report::StressReport;
 #[cfg(feature = "cli")]
 pub(crate) use {
-    os::signal_name,
     plan::Limits,
-    report::{Fault, Outcome},
+    report::Fault,
     text::{Row, Thousands},
 };
 
 use crate::pin::{self, CoreId};
 use crate::{Contract, Subject};
-use stage::Stage;
+use stage::{Exit, Stage};
 
 /// A hunt for a violation, a hang, a panic or a crash in one [`Queue`](crate::Queue).
 ///
@@ -152,13 +149,25 @@ impl Stress {
     }
 
     /// Hunts, and shows `observe` the report so far many times a second.
-    pub(crate) fn run_observed(&self, observe: impl FnMut(&StressReport)) -> StressReport {
-        let (stage, events) = Stage::new(self.limits.most_threads(), self.blank_report());
+    pub(crate) fn run_observed(&self, mut observe: impl FnMut(&StressReport)) -> StressReport {
+        let racers = self.limits.most_threads();
+        let (stage, watch) = Stage::new(racers, self.patience, self.blank_report());
         let stress = self.clone();
         stage.spawn(None, move |stage, beacon| {
-            director::direct(&stress, stage, beacon);
+            director::direct(&stress, stage, beacon)
         });
-        watch::watch(&stage, &events, self.patience, observe)
+        let so_far = || stage.report().clone();
+        loop {
+            match watch.next(|| observe(&so_far())) {
+                Ok((_, Exit::Dismissed)) => {}
+                Ok((_, Exit::HuntOver)) => return so_far(),
+                Err(mishap) => {
+                    stage.abandon();
+                    stage.report().fail((&mishap).into(), mishap.to_string());
+                    return so_far();
+                }
+            }
+        }
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::mem::ManuallyDrop;
 
-use super::beacon::{Beacon, Call};
 use super::script::Action;
 use crate::clock::Stamper;
+use crate::drain::Done;
+use crate::guard::{Beacon, Call};
 use crate::record::Recorder;
 use crate::subject::{Link, Port};
 
@@ -12,8 +13,7 @@ pub(super) struct Player {
     /// A queue that has panicked is leaked, since its destructor could only make things worse.
     recorder: ManuallyDrop<Recorder>,
     next_id: u64,
-    pushed: u64,
-    popped: u64,
+    done: Done,
     batch: Vec<u64>,
 }
 
@@ -23,8 +23,7 @@ impl Player {
         Self {
             recorder: ManuallyDrop::new(Recorder::new(port, stamper, room)),
             next_id: first_id,
-            pushed: 0,
-            popped: 0,
+            done: Done::default(),
             batch: Vec::new(),
         }
     }
@@ -56,17 +55,13 @@ impl Player {
             }
         };
         self.next_id += u64::from(offered);
-        self.pushed += pushed as u64;
-        self.popped += popped as u64;
+        self.done.pushed += pushed as u64;
+        self.done.popped += popped as u64;
         pushed + popped > 0
     }
 
-    pub(super) fn pushed(&self) -> u64 {
-        self.pushed
-    }
-
-    pub(super) fn popped(&self) -> u64 {
-        self.popped
+    pub(super) fn done(&self) -> Done {
+        self.done
     }
 
     pub(super) fn next_id(&self) -> u64 {

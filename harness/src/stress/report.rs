@@ -5,6 +5,8 @@ use fifolab_check::{Contract, History, Violation};
 use serde::{Deserialize, Serialize};
 
 use super::judge::Judgement;
+use crate::guard::Mishap;
+use crate::verdict::Verdict;
 
 /// The outcome of a [`Stress`](crate::Stress) run. It displays as `fifolab stress` prints it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,18 +60,20 @@ pub(crate) enum Fault {
     Crash,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Outcome {
-    Ok,
-    Violation,
-    Unknown,
+impl From<&Mishap> for Fault {
+    fn from(mishap: &Mishap) -> Self {
+        match mishap {
+            Mishap::Panic(..) => Self::Panic,
+            Mishap::Crash(..) => Self::Crash,
+            Mishap::Hang(..) => Self::Hang,
+        }
+    }
 }
 
 impl StressReport {
     /// Whether the queue kept its contract in every round, and operations did overlap.
     pub fn holds(&self) -> bool {
-        self.outcome() == Outcome::Ok
+        self.verdict() == Verdict::Ok
     }
 
     /// The strongest contract that no round broke. `None` after a hang, a panic or a crash.
@@ -109,11 +113,11 @@ impl StressReport {
         }
     }
 
-    pub(crate) fn outcome(&self) -> Outcome {
+    pub(crate) fn verdict(&self) -> Verdict {
         match (&self.finding, self.doubt()) {
-            (Some(_), _) => Outcome::Violation,
-            (None, Some(_)) => Outcome::Unknown,
-            (None, None) => Outcome::Ok,
+            (Some(_), _) => Verdict::Violation,
+            (None, Some(_)) => Verdict::Unknown,
+            (None, None) => Verdict::Ok,
         }
     }
 

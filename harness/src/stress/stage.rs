@@ -1,71 +1,92 @@
-//! What the threads of a hunt share with the caller's thread, which watches over them.
+//! What the threads of a hunt share with each other, and with the caller's thread.
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::beacon::{Beacon, Beacons, Call};
-use super::os;
 use super::report::StressReport;
+use crate::guard::{Beacon, Guard, Watch};
 
-pub(super) enum Event {
-    Finished,
-    /// A thread panicked, inside the queue if there is a call.
-    Panicked(Option<Call>, Box<dyn Any + Send>),
+/// Why a thread of the hunt returned.
+pub(super) enum Exit {
+    /// The director has played its last round.
+    HuntOver,
+    Dismissed,
 }
 
+/// Its atomics are `Relaxed`, for the same reason as a beacon's.
 pub(super) struct Stage {
-    /// The director's, then each racing thread's.
-    pub(super) beacons: Beacons,
+    /// The director is thread 0, and the racing threads follow.
+    guard: Guard<Exit>,
+    /// How many threads have yet to finish the round.
+    racers: AtomicUsize,
+    abandoned: AtomicBool,
     report: Mutex<StressReport>,
-    events: Sender<Event>,
     started: Instant,
 }
 
 impl Stage {
-    pub(super) fn new(racers: usize, report: StressReport) -> (Arc<Self>, Receiver<Event>) {
-        let (events, inbox) = channel();
+    pub(super) fn new(
+        racers: usize,
+        patience: Duration,
+        report: StressReport,
+    ) -> (Arc<Self>, Watch<Exit>) {
+        let (guard, watch) = Guard::new(1 + racers, patience);
         let stage = Self {
-            beacons: Beacons::new(1 + racers),
+            guard,
+            racers: AtomicUsize::new(0),
+            abandoned: AtomicBool::new(false),
             report: Mutex::new(report),
-            events,
             started: Instant::now(),
         };
-        (Arc::new(stage), inbox)
+        (Arc::new(stage), watch)
     }
 
-    /// Never held across a call into the queue, so the watcher can always get it.
+    /// Never held across a call into the queue, so the caller's thread can always get it.
     pub(super) fn report(&self) -> MutexGuard<'_, StressReport> {
         let mut report = self.report.lock().unwrap_or_else(PoisonError::into_inner);
         report.seconds = self.started.elapsed().as_secs_f64();
         report
     }
 
-    pub(super) fn announce(&self, event: Event) {
-        // The watcher leaves at the first event; later ones are of no interest.
-        let _ = self.events.send(event);
-    }
-
-    /// Starts racing thread number `racer`, or else the director. It is never joined, since the
-    /// queue may keep it for ever.
+    /// Starts racing thread number `racer`, or else the director.
     pub(super) fn spawn(
         self: &Arc<Self>,
         racer: Option<usize>,
-        body: impl FnOnce(&Arc<Self>, &Beacon) + Send + 'static,
+        body: impl FnOnce(&Arc<Self>, &Beacon) -> Exit + Send + 'static,
     ) {
-        let stage = Arc::clone(self);
-        let run = move || {
-            let beacon = stage.beacons.take(racer.map_or(0, |number| number + 1));
-            let guarded = AssertUnwindSafe(|| body(&stage, beacon));
-            if let Err(panic) = os::trap_crashes(beacon, || catch_unwind(guarded)) {
-                stage.announce(Event::Panicked(beacon.inside(), panic));
-            }
-        };
-        let name = racer.map_or("stress".to_owned(), |number| format!("stress {number}"));
-        let spawned = thread::Builder::new().name(name).spawn(run);
+        let (stage, index) = (Arc::clone(self), racer.map_or(0, |number| number + 1));
+        let spawned = self.guard.spawn(index, move |beacon| body(&stage, beacon));
         spawned.expect("the system refused another thread");
+    }
+
+    pub(super) fn start_race(&self, racers: usize) {
+        self.racers.store(racers, Relaxed);
+    }
+
+    pub(super) fn leave_race(&self) {
+        self.racers.fetch_sub(1, Relaxed);
+    }
+
+    /// Whether stalling a thread could still let another overtake it.
+    #[cfg(target_os = "linux")]
+    pub(super) fn race_is_on(&self) -> bool {
+        self.racers.load(Relaxed) > 1 && !self.abandoned()
+    }
+
+    /// Grows whenever any call into the queue returns.
+    #[cfg(target_os = "linux")]
+    pub(super) fn progress(&self) -> u64 {
+        self.guard.beacons.progress()
+    }
+
+    /// Gives up on any round in progress.
+    pub(super) fn abandon(&self) {
+        self.abandoned.store(true, Relaxed);
+        self.guard.beacons.demote_stuck_threads();
+    }
+
+    pub(super) fn abandoned(&self) -> bool {
+        self.abandoned.load(Relaxed)
     }
 }

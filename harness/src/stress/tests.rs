@@ -6,8 +6,9 @@ use std::thread;
 
 use fifolab_check::{Action, History};
 
-use super::report::{Fault, Finding, Outcome};
+use super::report::{Fault, Finding};
 use super::*;
+use crate::verdict::Verdict;
 use crate::{About, Capacities, Queue, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,9 +135,9 @@ fn preemption_makes_operations_overlap_on_one_core() {
 fn a_hunt_without_overlap_is_no_evidence() {
     let mut report = briefly(Flaw::None).blank_report();
     (report.operations, report.items) = (1000, 500);
-    assert_eq!(report.outcome(), Outcome::Unknown);
+    assert_eq!(report.verdict(), Verdict::Unknown);
     report.overlapped = 1;
-    assert_eq!(report.outcome(), Outcome::Ok);
+    assert_eq!(report.verdict(), Verdict::Ok);
 }
 
 #[test]
@@ -168,8 +169,8 @@ fn the_shortest_violation_is_kept_under_the_time_of_the_first() {
 #[test]
 fn a_queue_that_takes_nothing_does_not_pass() {
     assert_eq!(
-        briefly(Flaw::RefusesEverything).run().outcome(),
-        Outcome::Unknown
+        briefly(Flaw::RefusesEverything).run().verdict(),
+        Verdict::Unknown
     );
 }
 

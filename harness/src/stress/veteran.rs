@@ -7,10 +7,11 @@
 use fastrand::Rng;
 use fifolab_check::{Action, History};
 
-use super::beacon::Call;
 use super::player::Player;
-use super::rig::{EMPTY_ANSWERS_TO_BELIEVE, Rig};
+use super::rig::Rig;
 use super::script::{Habit, Spice};
+use crate::drain::EMPTY_ANSWERS_TO_BELIEVE;
+use crate::guard::Call;
 use crate::subject::{Port, Seat};
 
 /// A wrap is harmless where the capacity divides the counter's range, so one of them does not.
@@ -54,7 +55,7 @@ impl Veteran {
         for step in Habit::Toss(55).script(RECORDED_STEPS, Spice::default(), rng) {
             player.act(step.action, rig.beacon);
         }
-        self.age += player.pushed();
+        self.age += player.done().pushed;
         self.next_id = player.next_id();
         let history;
         (history, self.port) = rig.wind_up(self.capacity, &seats, vec![player]);

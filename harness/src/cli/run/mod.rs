@@ -108,7 +108,7 @@ impl Args {
             fifolab: env!("CARGO_PKG_VERSION").to_owned(),
             started: humantime::format_rfc3339_seconds(started).to_string(),
             command: values::this_command(),
-            interrupted: interrupt::requested(),
+            interrupted: findings.cut_short,
             settings: self.settings(),
             machine,
             loop_cost_ns: findings.loop_cost_ns,
@@ -202,11 +202,9 @@ fn status(result: &RunResult) -> Status {
     let verdicts = result
         .measurements()
         .map(|(_, measurement)| measurement.check.verdict);
-    match verdicts.max() {
-        Some(Verdict::Violation) => Status::Violation,
-        Some(Verdict::Ok) if !result.interrupted => Status::Holds,
-        _ => Status::Undecided,
-    }
+    let least = result.interrupted.then_some(Verdict::Unknown);
+    let worst = verdicts.chain(least).max();
+    worst.unwrap_or(Verdict::Unknown).into()
 }
 
 /// A value as the command line spells it.

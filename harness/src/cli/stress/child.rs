@@ -126,7 +126,7 @@ fn read_updates(pipe: impl Read + Send + 'static) -> Receiver<Update> {
 fn cause_of_death(status: ExitStatus) -> Option<String> {
     #[cfg(unix)]
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
-        let name = crate::stress::signal_name(signal);
+        let name = crate::guard::os::signal_name(signal);
         return (signal != libc::SIGINT).then(|| format!("was ended by {name}"));
     }
     (!interrupt::requested()).then(|| format!("ended with {status}"))

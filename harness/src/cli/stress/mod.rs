@@ -14,7 +14,7 @@ use indicatif::ProgressBar;
 use super::selection::{Catalog, CoreFlags, Defaults, QueueFlags};
 use super::{Status, output, values};
 use crate::files::{self, Existing};
-use crate::stress::{Limits, Outcome, Row, Thousands};
+use crate::stress::{Limits, Row, Thousands};
 use crate::subject::{ItemSize, Seat};
 use crate::{Stress, StressReport, Subject, interrupt};
 
@@ -150,7 +150,7 @@ impl Args {
         if self.json {
             let mut object = serde_json::to_value(report)?;
             object["version"] = JSON_VERSION.into();
-            object["verdict"] = serde_json::to_value(report.outcome())?;
+            object["verdict"] = serde_json::to_value(report.verdict())?;
             object["undecided"] = report.doubt().filter(|_| report.finding.is_none()).into();
             object["saved"] = saved.map(|path| path.to_string_lossy()).into();
             object["repeat"] = repeat.into();
@@ -165,11 +165,7 @@ impl Args {
             output::print(format_args!("{report}{rows}"))?;
         }
         saving?;
-        Ok(match report.outcome() {
-            Outcome::Ok => Status::Holds,
-            Outcome::Violation => Status::Violation,
-            Outcome::Unknown => Status::Undecided,
-        })
+        Ok(report.verdict().into())
     }
 
     /// Writes the counterexample, and beside it the report with the command that repeats the hunt.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::beacon::Beacons;
 use super::os::Activity;
 
-pub(super) const TICK: Duration = Duration::from_millis(20);
+pub(crate) const TICK: Duration = Duration::from_millis(20);
 
 /// One thread at one tick.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::OnceLock;
 use std::{mem, ptr};
 
-use crate::stress::beacon::Beacon;
+use crate::guard::Beacon;
 
 const FATAL: [c_int; 5] = [
     libc::SIGSEGV,
@@ -26,7 +26,7 @@ thread_local! {
 }
 
 /// Runs `body`. If it crashes while `beacon` is inside a call, this never returns.
-pub(in crate::stress) fn trap_crashes<T>(beacon: &Beacon, body: impl FnOnce() -> T) -> T {
+pub(in crate::guard) fn trap_crashes<T>(beacon: &Beacon, body: impl FnOnce() -> T) -> T {
     struct Forget;
     impl Drop for Forget {
         fn drop(&mut self) {
@@ -34,7 +34,7 @@ pub(in crate::stress) fn trap_crashes<T>(beacon: &Beacon, body: impl FnOnce() ->
         }
     }
 
-    PREVIOUS.get_or_init(|| FATAL.map(|signal| install(signal, on_fatal_signal)));
+    PREVIOUS.get_or_init(|| FATAL.map(|signal| install_handler(signal, on_fatal_signal)));
     BEACON.set(beacon);
     let _forget = Forget;
     body()
@@ -43,7 +43,7 @@ pub(in crate::stress) fn trap_crashes<T>(beacon: &Beacon, body: impl FnOnce() ->
 type Handler = extern "C" fn(c_int, *mut libc::siginfo_t, *mut c_void);
 
 /// Installs an async-signal-safe `handler` and returns the action it replaces.
-pub(super) fn install(signal: c_int, handler: Handler) -> libc::sigaction {
+pub(crate) fn install_handler(signal: c_int, handler: Handler) -> libc::sigaction {
     // SAFETY: all zeroes is a valid `sigaction`: the default action, with no signal masked.
     let [mut action, mut previous]: [libc::sigaction; 2] = unsafe { mem::zeroed() };
     action.sa_sigaction = handler as usize;

@@ -1,19 +1,19 @@
-//! What a hunt needs from the operating system: to stall a thread at any instruction, to survive
-//! its crash, and to tell whether it has been given a core. Outside Linux it gets none of these.
+//! What a guard needs from the operating system: to survive a thread's crash, and to tell whether
+//! it has been given a core. Outside Linux it gets neither.
 
 #[cfg(target_os = "linux")]
 mod crash;
 #[cfg(target_os = "linux")]
-mod preempt;
-#[cfg(target_os = "linux")]
 mod thread;
 #[cfg(target_os = "linux")]
-pub(super) use {crash::trap_crashes, preempt::Preemptor, thread::Thread};
+pub(crate) use {crash::install_handler, thread::current_id};
+#[cfg(target_os = "linux")]
+pub(super) use {crash::trap_crashes, thread::Thread};
 
 #[cfg(not(target_os = "linux"))]
 mod portable;
 #[cfg(not(target_os = "linux"))]
-pub(super) use portable::{Preemptor, Thread, trap_crashes};
+pub(super) use portable::{Thread, trap_crashes};
 
 /// What the scheduler says of a thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

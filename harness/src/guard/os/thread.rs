@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::Activity;
 
-pub(in crate::stress) struct Thread {
+pub(in crate::guard) struct Thread {
     id: libc::pid_t,
     /// The thread's `stat` file, where `/proc` is mounted.
     stat: Option<PathBuf>,
 }
 
 impl Thread {
-    pub(in crate::stress) fn current() -> Self {
+    pub(in crate::guard) fn current() -> Self {
         let folder = fs::read_link("/proc/thread-self").ok();
         Self {
             id: current_id(),
@@ -20,18 +20,18 @@ impl Thread {
         }
     }
 
-    pub(in crate::stress) fn activity(&self) -> Option<Activity> {
+    pub(in crate::guard) fn activity(&self) -> Option<Activity> {
         parse_stat(&fs::read_to_string(self.stat.as_ref()?).ok()?)
     }
 
     /// Gives the thread the lowest priority. Failing to costs only processor time.
-    pub(in crate::stress) fn demote(&self) {
+    pub(in crate::guard) fn demote(&self) {
         // SAFETY: the call takes plain integers.
         unsafe { libc::setpriority(libc::PRIO_PROCESS, self.id.cast_unsigned(), 19) };
     }
 }
 
-pub(super) fn current_id() -> libc::pid_t {
+pub(crate) fn current_id() -> libc::pid_t {
     // SAFETY: `gettid` takes no arguments and cannot fail.
     unsafe { libc::syscall(libc::SYS_gettid) as libc::pid_t }
 }

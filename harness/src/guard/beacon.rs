@@ -1,48 +1,52 @@
-//! What each thread of a hunt is doing, kept where the watchdog and signal handlers can see it.
+//! What each guarded thread is doing, kept where the watchdog and signal handlers can see it.
 //!
 //! Every access here is `Relaxed`: each field stands alone and publishes nothing, and a stronger
 //! ordering would lend the queue under test synchronisation that it has not earned.
 
+use std::fmt;
 use std::sync::OnceLock;
-use std::sync::atomic::{
-    AtomicBool, AtomicI32, AtomicU8, AtomicU64, AtomicUsize, Ordering::Relaxed,
-};
+use std::sync::atomic::{AtomicI32, AtomicU8, AtomicU64, Ordering::Relaxed};
 
 use crossbeam_utils::CachePadded;
 
 use super::os;
 
 /// A way into the queue's own code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Call {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Call {
     Open,
     Push,
     Pop,
     ForcePush,
     PushBatch,
     PopBatch,
+    /// A whole timed loop, which has no time to note each call.
+    Loop,
     Close,
 }
 
 impl Call {
-    const NAMED: [(Self, &str); 7] = [
+    const NAMED: [(Self, &str); 8] = [
         (Self::Open, "the constructor"),
         (Self::Push, "push"),
         (Self::Pop, "pop"),
         (Self::ForcePush, "force_push"),
         (Self::PushBatch, "push_batch"),
         (Self::PopBatch, "pop_batch"),
+        (Self::Loop, "a push or a pop"),
         (Self::Close, "the destructor"),
     ];
+}
 
-    pub(super) fn name(self) -> &'static str {
-        Self::NAMED[self as usize].1
+impl fmt::Display for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(Self::NAMED[*self as usize].1)
     }
 }
 
-/// One thread's state. Only that thread writes it.
+/// One thread's state. Only that thread writes it, as long as it runs.
 #[derive(Default)]
-pub(super) struct Beacon {
+pub(crate) struct Beacon {
     /// The call in progress plus one, or zero between calls.
     inside: AtomicU8,
     returns: AtomicU64,
@@ -54,7 +58,7 @@ pub(super) struct Beacon {
 impl Beacon {
     /// Runs some of the queue's code. If it unwinds, the beacon goes on naming the call.
     #[inline]
-    pub(super) fn during<T>(&self, call: Call, body: impl FnOnce() -> T) -> T {
+    pub(crate) fn during<T>(&self, call: Call, body: impl FnOnce() -> T) -> T {
         self.inside.store(call as u8 + 1, Relaxed);
         let answer = body();
         self.inside.store(0, Relaxed);
@@ -62,12 +66,19 @@ impl Beacon {
         answer
     }
 
-    pub(super) fn inside(&self) -> Option<Call> {
+    pub(crate) fn inside(&self) -> Option<Call> {
         let index = self.inside.load(Relaxed).checked_sub(1)?;
         Call::NAMED.get(usize::from(index)).map(|&(call, _)| call)
     }
 
-    pub(super) fn returns(&self) -> u64 {
+    /// The call that the thread's panic came out of. From now on it counts as inside none.
+    pub(super) fn unwound(&self) -> Option<Call> {
+        let call = self.inside();
+        self.inside.store(0, Relaxed);
+        call
+    }
+
+    pub(crate) fn returns(&self) -> u64 {
         self.returns.load(Relaxed)
     }
 
@@ -85,20 +96,15 @@ impl Beacon {
     }
 }
 
-/// The beacons of one hunt.
-pub(super) struct Beacons {
+/// The beacons of the threads that share a queue.
+pub(crate) struct Beacons {
     beacons: Box<[CachePadded<Beacon>]>,
-    /// How many threads have yet to finish the round.
-    racers: AtomicUsize,
-    abandoned: AtomicBool,
 }
 
 impl Beacons {
     pub(super) fn new(threads: usize) -> Self {
         Self {
             beacons: (0..threads).map(|_| CachePadded::default()).collect(),
-            racers: AtomicUsize::new(0),
-            abandoned: AtomicBool::new(false),
         }
     }
 
@@ -118,35 +124,15 @@ impl Beacons {
     }
 
     /// Grows whenever any call into the queue returns.
-    pub(super) fn progress(&self) -> u64 {
+    pub(crate) fn progress(&self) -> u64 {
         self.iter().map(Beacon::returns).sum()
     }
 
-    pub(super) fn start_race(&self, racers: usize) {
-        self.racers.store(racers, Relaxed);
-    }
-
-    pub(super) fn leave_race(&self) {
-        self.racers.fetch_sub(1, Relaxed);
-    }
-
-    /// Whether stalling a thread could still let another overtake it.
-    #[cfg(target_os = "linux")]
-    pub(super) fn race_is_on(&self) -> bool {
-        self.racers.load(Relaxed) > 1 && !self.abandoned()
-    }
-
-    /// Gives up on the round in progress. Threads stuck in the queue cannot be ended, so they are
-    /// left to run when nothing else wants their core.
-    pub(super) fn abandon(&self) {
-        self.abandoned.store(true, Relaxed);
+    /// Threads stuck in the queue cannot be ended, so they run only when nothing else would.
+    pub(crate) fn demote_stuck_threads(&self) {
         let stuck = self.iter().filter(|beacon| beacon.inside().is_some());
         stuck
             .filter_map(Beacon::thread)
             .for_each(os::Thread::demote);
-    }
-
-    pub(super) fn abandoned(&self) -> bool {
-        self.abandoned.load(Relaxed)
     }
 }

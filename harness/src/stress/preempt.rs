@@ -11,9 +11,9 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 use std::time::Duration;
 use std::{mem, ptr};
 
-use super::{crash, thread};
-use crate::stress::beacon::{Beacon, Beacons};
-use crate::stress::plan::Stalls;
+use super::plan::Stalls;
+use super::stage::Stage;
+use crate::guard::{Beacon, os};
 
 /// Ignored by default and passed on silently by debuggers, which is why Go preempts with it too.
 const SIGNAL: c_int = libc::SIGURG;
@@ -24,17 +24,17 @@ thread_local! {
 }
 
 /// The calling thread's timer.
-pub(in crate::stress) struct Preemptor<'a> {
+pub(super) struct Preemptor<'a> {
     /// `None` if the system refused one; the report then counts no stalls.
     timer: Option<libc::timer_t>,
-    beacons: &'a Beacons,
+    stage: &'a Stage,
     beacon: &'a Beacon,
 }
 
 impl<'a> Preemptor<'a> {
-    pub(in crate::stress) fn new(beacons: &'a Beacons, beacon: &'a Beacon) -> Self {
+    pub(super) fn new(stage: &'a Stage, beacon: &'a Beacon) -> Self {
         static HANDLER: Once = Once::new();
-        HANDLER.call_once(|| _ = crash::install(SIGNAL, on_timer));
+        HANDLER.call_once(|| _ = os::install_handler(SIGNAL, on_timer));
 
         let mut timer = ptr::null_mut();
         // SAFETY: all zeroes is a valid `sigevent`, and both pointers are to live values.
@@ -44,24 +44,19 @@ impl<'a> Preemptor<'a> {
             let mut event: libc::sigevent = mem::zeroed();
             event.sigev_notify = libc::SIGEV_THREAD_ID;
             event.sigev_signo = SIGNAL;
-            event.sigev_notify_thread_id = thread::current_id();
+            event.sigev_notify_thread_id = os::current_id();
             libc::timer_create(libc::CLOCK_MONOTONIC, &mut event, &mut timer) == 0
         };
         let timer = created.then_some(timer);
         Self {
             timer,
-            beacons,
+            stage,
             beacon,
         }
     }
 
     /// Runs `body`, stalling it as asked, and returns the number of stalls.
-    pub(in crate::stress) fn during(
-        &self,
-        stalls: Option<Stalls>,
-        seed: u64,
-        body: impl FnOnce(),
-    ) -> u64 {
+    pub(super) fn during(&self, stalls: Option<Stalls>, seed: u64, body: impl FnOnce()) -> u64 {
         let Some(stalls) = stalls else {
             body();
             return 0;
@@ -128,10 +123,8 @@ struct Armed<'a> {
 
 impl Armed<'_> {
     fn fire(&self) {
-        let Preemptor {
-            beacons, beacon, ..
-        } = self.preemptor;
-        if !beacons.race_is_on() {
+        let Preemptor { stage, beacon, .. } = self.preemptor;
+        if !stage.race_is_on() {
             return;
         }
         if beacon.inside().is_some() {
@@ -147,13 +140,13 @@ impl Armed<'_> {
     /// Sleeps until another thread has got something done. That one may be waiting for this one,
     /// so the naps are counted. Yielding instead would hand a whole time slice to other programs.
     fn stall(&self) {
-        let beacons = self.preemptor.beacons;
-        let before = beacons.progress();
+        let stage = self.preemptor.stage;
+        let before = stage.progress();
         for _ in 0..self.stalls.naps {
             let nap = timespec(self.up_to(Stalls::LONGEST_NAP));
             // SAFETY: the pointer is to a live value, and the call is async-signal-safe.
             unsafe { libc::nanosleep(&nap, ptr::null_mut()) };
-            if beacons.progress() != before {
+            if stage.progress() != before {
                 break;
             }
         }

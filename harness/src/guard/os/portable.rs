@@ -1,0 +1,22 @@
+//! Stand-ins for systems other than Linux, where a crash ends the process.
+
+use super::Activity;
+use crate::guard::Beacon;
+
+pub(in crate::guard) struct Thread;
+
+impl Thread {
+    pub(in crate::guard) fn current() -> Self {
+        Self
+    }
+
+    pub(in crate::guard) fn activity(&self) -> Option<Activity> {
+        None
+    }
+
+    pub(in crate::guard) fn demote(&self) {}
+}
+
+pub(in crate::guard) fn trap_crashes<T>(_: &Beacon, body: impl FnOnce() -> T) -> T {
+    body()
+}
