@@ -279,6 +279,12 @@ impl<A> Operation<A> {
     pub(crate) fn deadline(&self) -> u64 {
         self.ret.unwrap_or(u64::MAX)
     }
+
+    /// What a thread's operations are ordered by. Where it ties, their indices decide.
+    #[inline]
+    pub(crate) fn turn(&self) -> (u64, u64, bool) {
+        (self.call, self.deadline(), self.is_pending())
+    }
 }
 
 impl Operation {

@@ -21,9 +21,7 @@ pub(crate) trait Operations {
     #[inline]
     fn precedes(&self, first: u32, second: u32) -> bool {
         let (a, b) = (self.timing(first), self.timing(second));
-        let issued_first = || {
-            (a.call, a.deadline(), false, first) < (b.call, b.deadline(), b.is_pending(), second)
-        };
+        let issued_first = || (a.turn(), first) < (b.turn(), second);
         a.ret.is_some_and(|ret| {
             ret < b.call || (a.thread.is_some() && a.thread == b.thread && issued_first())
         })
@@ -90,13 +88,15 @@ pub(crate) fn by_call(operations: &(impl Operations + ?Sized)) -> Vec<u32> {
     }
     for tied in keys.chunk_by_mut(|a, b| a >> index_bits == b >> index_bits) {
         if tied.len() > 1 {
-            tied.sort_by_key(|&key| {
-                let operation = operations.timing(index_of(key));
-                (operation.call, operation.deadline(), operation.is_pending())
-            });
+            tied.sort_by_key(|&key| operations.timing(index_of(key)).turn());
         }
     }
     keys.iter().map(|&key| index_of(key)).collect()
+}
+
+/// Puts some of the indices in the order that they have in [`by_call`].
+pub(crate) fn sort_by_call(operations: &impl Operations, indices: &mut [u32]) {
+    indices.sort_by_key(|&index| (operations.timing(index).turn(), index));
 }
 
 /// An insertion sort that gives up once it has moved more than a few keys for each that it read.
@@ -183,15 +183,9 @@ pub(crate) fn predecessors(operations: &(impl Operations + ?Sized), by_call: &[u
     let mut predecessors = vec![NONE; operations.count()];
     let mut latest = PerThread::new();
     for &index in by_call {
-        let operation = operations.timing(index);
-        let Some(thread) = operation.thread else {
-            continue;
-        };
-        let latest = latest.of(thread).get_or_insert(NONE);
-        predecessors[index as usize] = *latest;
-        if !operation.is_pending() {
-            *latest = index;
-        }
+        predecessors[index as usize] = latest
+            .follow(&operations.timing(index), index)
+            .unwrap_or(NONE);
     }
     predecessors
 }

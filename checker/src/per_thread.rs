@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::Operation;
+
 const SMALL: u32 = 1 << 12;
 
 pub(crate) struct PerThread<T> {
@@ -26,5 +28,20 @@ impl<T> PerThread<T> {
             self.small.resize_with(thread as usize + 1, || None);
         }
         &mut self.small[thread as usize]
+    }
+
+    /// The note on the answered operation that this one's thread issued last. `note` takes its
+    /// place, unless this one is pending. Operations must come in order of call.
+    #[inline]
+    pub(crate) fn follow(&mut self, operation: &Operation<()>, note: T) -> Option<T>
+    where
+        T: Copy,
+    {
+        let latest = self.of(operation.thread?);
+        if operation.is_pending() {
+            *latest
+        } else {
+            latest.replace(note)
+        }
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Fault, Lead, Outcome};
 use crate::options::Budget;
-use crate::{Action, History, Operation, Spec, Value};
+use crate::{Action, History, Operation, Spec, Value, order};
 
 /// The operations on one value, by call.
 #[derive(Default)]
@@ -91,7 +91,7 @@ fn search_if_tied(
 ) -> Option<Outcome> {
     let mut indices = [&uses.adders[..], &uses.takers, &uses.peeks].concat();
     let mut latest_finds = FxHashMap::default();
-    indices.sort_by_key(|&index| (history.at(index).call, history.at(index).deadline(), index));
+    order::sort_by_call(history, &mut indices);
     let tied = indices
         .iter()
         .map(|&index| history.at(index))

@@ -7,8 +7,8 @@
 //! ```
 
 use super::words::brief;
-use crate::History;
 use crate::verdict::place;
+use crate::{History, order};
 
 /// A longer list keeps the rows nearest to its focus.
 const MOST_ROWS: usize = 24;
@@ -17,17 +17,11 @@ const WIDTH: usize = 48;
 
 /// Draws the operations at `indices`. Only the order of the times is to scale.
 pub(crate) fn draw(history: &History, indices: &[usize], focus: Option<usize>) -> String {
-    let mut indices = indices.to_vec();
-    indices.sort_by_key(|&index| {
-        (
-            history.operation(index).call,
-            history.operation(index).deadline(),
-            index,
-        )
-    });
+    let mut indices: Vec<u32> = indices.iter().map(|&index| index as u32).collect();
+    order::sort_by_call(history, &mut indices);
     let focus = indices
         .iter()
-        .position(|&index| Some(index) == focus)
+        .position(|&index| Some(index as usize) == focus)
         .unwrap_or(indices.len());
     let earlier = focus
         .saturating_sub(MOST_ROWS / 2)
@@ -36,7 +30,7 @@ pub(crate) fn draw(history: &History, indices: &[usize], focus: Option<usize>) -
     let indices = &indices[earlier..indices.len() - later];
     let labels: Vec<_> = indices
         .iter()
-        .map(|&index| labels(history, index))
+        .map(|&index| labels(history, index as usize))
         .collect();
     let width = |column: usize| {
         labels
@@ -66,8 +60,8 @@ fn labels(history: &History, index: usize) -> [String; 3] {
     ]
 }
 
-fn bars(history: &History, indices: &[usize]) -> Vec<String> {
-    let operations = indices.iter().map(|&index| history.at(index as u32));
+fn bars(history: &History, indices: &[u32]) -> Vec<String> {
+    let operations = indices.iter().map(|&index| history.at(index));
     let mut times: Vec<u64> = operations
         .clone()
         .flat_map(|operation| [operation.call, operation.deadline()])

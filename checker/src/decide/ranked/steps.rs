@@ -197,10 +197,8 @@ fn link_threads(all: &mut [Step], history: &History) {
     let mut latest = PerThread::new();
     for number in 0..all.len() {
         let operation = history.timing(all[number].index);
-        let Some(thread) = operation.thread else {
-            continue;
-        };
-        if let Some((previous, ret)) = *latest.of(thread)
+        if let Some((previous, ret)) =
+            latest.follow(&operation, (number as u32, operation.deadline()))
             && ret >= operation.call
         {
             let Step {
@@ -214,9 +212,6 @@ fn link_threads(all: &mut [Step], history: &History) {
             } else {
                 source
             };
-        }
-        if let Some(ret) = operation.ret {
-            *latest.of(thread) = Some((number as u32, ret));
         }
     }
     for number in (0..all.len()).rev() {

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::{copy_of, like, renamed};
 use crate::decide::exactly_once::Uses;
-use crate::order::Operations;
+use crate::order::{self, Operations};
 use crate::{Action, History, Operation, Value};
 
 pub(super) struct Blurred {
@@ -159,7 +159,7 @@ fn stand_in_for_value(history: &History, uses: &mut Uses, stand_ins: &mut Vec<(u
 
 /// Stand-ins for the first, the second and so on of `indices` to take effect.
 fn in_order(history: &History, indices: &mut [u32]) -> Vec<(u32, Operation)> {
-    indices.sort_by_key(|&index| (history.at(index).call, history.at(index).deadline(), index));
+    order::sort_by_call(history, indices);
     let mut operations: Vec<_> = indices
         .iter()
         .map(|&index| (index, history.at(index)))
