@@ -155,6 +155,26 @@ impl Action {
         }
     }
 
+    /// The value this action put into a register.
+    #[inline]
+    pub(crate) fn written(self) -> Option<Value> {
+        match self {
+            Self::Write(value)
+            | Self::Cas {
+                new: value,
+                swapped: true,
+                ..
+            } => Some(value),
+            _ => None,
+        }
+    }
+
+    /// Whether, answered as it was, it may change what the object holds.
+    #[inline]
+    pub(crate) fn has_effect(self) -> bool {
+        self.added().or(self.removed()).or(self.written()).is_some()
+    }
+
     /// The request alone, in the one form that a pending operation stores.
     pub(crate) fn unanswered(self) -> Self {
         match self {
@@ -288,6 +308,14 @@ impl<A> Operation<A> {
 }
 
 impl Operation {
+    /// `action` as one of several steps that this operation is taken apart into.
+    pub(crate) fn piece(self, action: Action) -> Self {
+        Self {
+            action,
+            ..self.in_batch()
+        }
+    }
+
     /// Whether the answer was "empty".
     #[inline]
     pub(crate) fn found_empty(&self) -> bool {

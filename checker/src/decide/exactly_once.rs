@@ -55,13 +55,7 @@ pub(super) fn decide(history: &History, by_call: &[u32], budget: &Budget) -> Out
             .filter(|&&adder| !history.at(adder).is_pending());
         left_behind.extend(answered.skip(uses.takers.len()));
     }
-    if history.ends_in_drain()
-        && left_behind.len()
-            > history
-                .operations()
-                .filter(Operation::may_have_taken)
-                .count()
-    {
+    if history.ends_in_drain() && left_behind.len() > history.pending_takers() {
         return Outcome::Fails(Lead::Fault(Fault::Lost {
             adders: left_behind,
         }));

@@ -116,6 +116,11 @@ impl Judge {
         self.decide_case(&Case::of(history), contract)
     }
 
+    /// Decides `history` as a side question.
+    pub(crate) fn decide_aside(&self, history: &History, contract: Contract) -> Outcome {
+        self.aside(history.len()).decide(history, contract)
+    }
+
     /// A search that is stuck on a fault would go back through every choice since the start. So
     /// before it gets the whole budget, the operations around the obstacle are tried on their own.
     pub(crate) fn decide_case(&self, case: &Case, contract: Contract) -> Outcome {
@@ -142,10 +147,7 @@ impl Judge {
             .take_while(|_| self.has_time())
             .find_map(|roots| {
                 let parts = part::supported(history, part::all(history), &roots, drained);
-                match self
-                    .aside(parts.len())
-                    .decide(&part::excerpt(history, &parts, drained), contract)
-                {
+                match self.decide_aside(&part::excerpt(history, &parts, drained), contract) {
                     Outcome::Fails(lead) => Some(Lead::Within(parts, Box::new(lead))),
                     Outcome::Holds(_) | Outcome::Unknown(..) => None,
                 }

@@ -18,10 +18,7 @@ pub(crate) fn gather(judge: &Judge, case: &Case, contract: Contract, lead: Lead)
     };
     let shrunk = shrink::shrink(judge, case, contract, lead);
     let counterexample = part::excerpt(history, &shrunk.parts, shrunk.drained);
-    let lead = match judge
-        .aside(counterexample.len())
-        .decide(&counterexample, contract)
-    {
+    let lead = match judge.decide_aside(&counterexample, contract) {
         Outcome::Fails(lead) => lead,
         Outcome::Holds(_) | Outcome::Unknown(..) => Lead::Near(None),
     };

@@ -112,12 +112,7 @@ impl Teller<'_> {
     }
 
     fn lost(&self, adders: &[u32]) -> String {
-        let excuse = match self
-            .0
-            .operations()
-            .filter(|operation| operation.may_have_taken())
-            .count()
-        {
+        let excuse = match self.0.pending_takers() {
             0 => String::new(),
             pending => format!(", and pending dequeues account for at most {pending}"),
         };

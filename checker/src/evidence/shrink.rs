@@ -56,8 +56,7 @@ impl Shrinker<'_> {
         self.effort += parts.len();
         match self
             .judge
-            .aside(parts.len())
-            .decide(&part::excerpt(self.history, parts, drained), self.contract)
+            .decide_aside(&part::excerpt(self.history, parts, drained), self.contract)
         {
             Outcome::Fails(_) => true,
             Outcome::Holds(_) => false,

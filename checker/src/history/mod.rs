@@ -157,6 +157,11 @@ impl History {
             .count()
     }
 
+    /// How many operations may have taken a value without saying which.
+    pub(crate) fn pending_takers(&self) -> usize {
+        self.operations().filter(Operation::may_have_taken).count()
+    }
+
     /// The first operation that does not belong to [`object`](Self::object).
     pub(crate) fn first_of_another_object(&self) -> Option<usize> {
         // A register's actions are all spilled, so a plain queue's history needs no scan.

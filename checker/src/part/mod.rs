@@ -35,10 +35,7 @@ impl Part {
     /// The same with no claim that the queue was full: an eviction is a dequeue, then an enqueue.
     pub(crate) fn loosened(self) -> impl Iterator<Item = Self> + Clone {
         let piece = |action| Self {
-            operation: Operation {
-                action,
-                ..self.operation.in_batch()
-            },
+            operation: self.operation.piece(action),
             ..self
         };
         let pieces = match self.operation.action {
@@ -96,9 +93,7 @@ pub(crate) fn until(parts: &[Part], time: u64) -> Vec<Part> {
             if part.operation.ret.is_none_or(|ret| ret <= time) {
                 return Some(part);
             }
-            let has_effect =
-                action.added().or(action.removed()).is_some() || register::written(&part).is_some();
-            has_effect.then(|| Part {
+            action.has_effect().then(|| Part {
                 operation: Operation {
                     action: action.unanswered(),
                     ret: None,

@@ -1,25 +1,12 @@
 //! What a register's answers rest on: each write that can have been the last before them.
 
 use super::Part;
-use crate::{Action, Value};
-
-/// The value that the operation sets, or may have set.
-pub(super) fn written(part: &Part) -> Option<Value> {
-    match part.operation.action {
-        Action::Write(value)
-        | Action::Cas {
-            new: value,
-            swapped: true,
-            ..
-        } => Some(value),
-        _ => None,
-    }
-}
+use crate::Action;
 
 /// `whole` is ordered by index.
 pub(super) fn supported(whole: &[Part], roots: &[Part]) -> Vec<Part> {
     let mut writes: Vec<usize> = (0..whole.len())
-        .filter(|&at| written(&whole[at]).is_some())
+        .filter(|&at| whole[at].operation.action.written().is_some())
         .collect();
     writes.sort_by_key(|&at| whole[at].operation.deadline());
     let mut kept = vec![false; whole.len()];
@@ -61,7 +48,7 @@ fn sources(whole: &[Part], writes: &[usize], reader: &Part) -> impl Iterator<Ite
             &writes[last.map_or(0, |last| returned_before(whole[last].operation.call))..];
         let suits = move |write: &Part| {
             write.operation.call <= reader.operation.deadline()
-                && (written(write) == Some(value)) == equal
+                && (write.operation.action.written() == Some(value)) == equal
         };
         not_overwritten
             .iter()

@@ -48,7 +48,7 @@ impl Spec for QueueSpec {
     }
 
     fn only_observes(&self, action: &Action) -> bool {
-        action.added().is_none() && action.removed().is_none()
+        !action.has_effect()
     }
 
     fn may_end(&self, items: &Vec<Value>) -> bool {

@@ -27,6 +27,6 @@ impl Spec for RegisterSpec {
     }
 
     fn only_observes(&self, action: &Action) -> bool {
-        matches!(action, Action::Read(_) | Action::Cas { swapped: false, .. })
+        !action.has_effect()
     }
 }

@@ -20,9 +20,7 @@ pub(super) struct Blurred {
 
 impl Blurred {
     pub(super) fn of(history: &History, uses: &mut [Uses]) -> Self {
-        let any_pending_taker = history
-            .operations()
-            .any(|operation| operation.may_have_taken());
+        let any_pending_taker = history.pending_takers() > 0;
         let mut stand_ins: Vec<(u32, Operation)> = Vec::new();
         let mut has_every_value = true;
         for uses in uses {
@@ -39,7 +37,7 @@ impl Blurred {
             } else if operation.found_empty() {
                 stand_ins.push((index, operation));
             } else if operation.found_full() && has_every_value {
-                stand_ins.push((index, with_action(operation, Action::Full(Value::NIL))));
+                stand_ins.push((index, operation.piece(Action::Full(Value::NIL))));
             }
         }
         // An eviction is now three operations: the queue is full, one value leaves, another arrives.
@@ -122,29 +120,16 @@ fn serve(indices: &mut [u32], moment: impl Fn(u32) -> u64, span: impl Fn(u32) ->
     }
 }
 
-fn with_action(operation: Operation, action: Action) -> Operation {
-    Operation {
-        action,
-        ..operation.in_batch()
-    }
-}
-
 fn stand_in_for_value(history: &History, uses: &mut Uses, stand_ins: &mut Vec<(u32, Operation)>) {
     let (arrivals, departures) = (
         in_order(history, &mut uses.adders),
         in_order(history, &mut uses.takers),
     );
     for (&(taker, operation), &(adder, _)) in departures.iter().zip(&arrivals) {
-        stand_ins.push((
-            taker,
-            with_action(operation, Action::dequeue(copy_of(adder))),
-        ));
+        stand_ins.push((taker, operation.piece(Action::dequeue(copy_of(adder)))));
     }
     for (adder, operation) in arrivals {
-        stand_ins.push((
-            adder,
-            with_action(operation, Action::enqueue(copy_of(adder))),
-        ));
+        stand_ins.push((adder, operation.piece(Action::enqueue(copy_of(adder)))));
     }
     if let [only] = uses.adders[..] {
         let peek_at_it = |&peek: &u32| {
