@@ -37,6 +37,7 @@ mod replay;
 mod search;
 mod spec;
 mod verdict;
+mod wording;
 
 pub use check::check;
 pub use contract::{Contract, UnknownContract};

@@ -2,6 +2,7 @@
 
 use crate::per_thread::PerThread;
 use crate::verdict::place;
+use crate::wording::return_before_call;
 use crate::{History, Malformed, Operation};
 
 /// No operation.
@@ -133,8 +134,7 @@ pub(crate) fn validate(operations: &(impl Operations + ?Sized)) -> Result<Vec<u3
         let operation = operations.timing(index);
         let (call, ret) = (operation.call, operation.deadline());
         if ret < call {
-            let cause = format!("return ({ret}) is before call ({call}); are the columns swapped?");
-            return Err(operations.malformed(index, cause));
+            return Err(operations.malformed(index, return_before_call(call, ret)));
         }
         has_threads |= operation.thread.is_some();
     }

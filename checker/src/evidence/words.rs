@@ -1,14 +1,12 @@
 //! Operations in words that are safe to print.
 
+use crate::wording::shortened;
 use crate::{Action, History, Value, printable};
-
-/// The most characters of a user's text that a message shows.
-const LONGEST: usize = 40;
 
 /// A user's text, cut short and safe for a terminal.
 pub(super) fn brief(text: &str) -> String {
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("{}...", printable(&text[..end])),
+    match shortened(text) {
+        Some(start) => format!("{}...", printable(start)),
         None if text.is_empty() => "\"\"".to_owned(),
         None => printable(text).to_string(),
     }

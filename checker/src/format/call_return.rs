@@ -8,7 +8,7 @@ use super::builder::Builder;
 use super::error::{Result, quoted, refuse};
 use super::input::Input;
 use super::lines::{self, Line, LineReader};
-use super::words::{Outcome, Verb, fold, is_remark};
+use super::words::{Outcome, Verb, first_word, fold, is_remark};
 use crate::Action;
 
 pub(super) fn recognises(line: &str) -> bool {
@@ -47,10 +47,10 @@ fn event(line: &str) -> Option<(&str, Event<'_>)> {
         .split_once('#')
         .map_or(rest, |(rest, _comment)| rest)
         .trim();
-    let (keyword, rest) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+    let (keyword, rest) = first_word(rest);
     match &*fold(keyword) {
-        "call" => Some((id.trim(), Event::Call(rest.trim()))),
-        "return" | "ret" => Some((id.trim(), Event::Return(rest.trim()))),
+        "call" => Some((id.trim(), Event::Call(rest))),
+        "return" | "ret" => Some((id.trim(), Event::Return(rest))),
         _ => None,
     }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 use crate::printable;
+use crate::wording::shortened;
 
 pub(super) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
@@ -83,8 +84,8 @@ pub(super) use refuse;
 
 /// A piece of the file, quoted and cut to fit a message.
 pub(super) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(40) {
-        Some((end, _)) => format!("`{}…`", &text[..end]),
+    match shortened(text) {
+        Some(start) => format!("`{start}…`"),
         None => format!("`{text}`"),
     }
 }

@@ -9,6 +9,7 @@ use super::input::Input;
 use super::lines::{self, Line, LineReader};
 use super::words::{Verb, fold, is_remark};
 use crate::Action;
+use crate::wording::return_before_call;
 
 /// Leaves room to double every time.
 const MAX_TIME: u64 = u64::MAX / 2 - 1;
@@ -105,7 +106,7 @@ impl LineReader for Reader {
         };
         let (call, ret) = (time(call)?, time(ret)?);
         if ret < call {
-            refuse!("return ({ret}) is before call ({call}); are the columns swapped?");
+            return Err(ReadError::new(return_before_call(call, ret)));
         }
         if ret == call {
             self.spread_out(builder);

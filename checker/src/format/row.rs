@@ -5,9 +5,11 @@ use std::io;
 
 use super::builder::Builder;
 use super::columns::Column;
-use super::error::{Result, quoted, refuse};
+use super::error::{ReadError, Result, quoted, refuse};
 use super::time::Time;
 use super::words::{NOTHING, Outcome, Verb, fold, position_in};
+use crate::history::plain_integer;
+use crate::wording::return_before_call;
 use crate::{Action, History, Operation, Value};
 
 /// What programs print for a return that never came.
@@ -102,7 +104,7 @@ impl<'a> Row<'a> {
         let ret = builder.times.parse(ret_text, self.line)?;
         if ret.exact() < call.exact() {
             builder.times.expect_unambiguous()?;
-            refuse!("return ({ret_text}) is before call ({call_text}); are the columns swapped?");
+            return Err(ReadError::new(return_before_call(call_text, ret_text)));
         }
         Ok((call, Some(ret)))
     }
@@ -272,11 +274,7 @@ pub(super) fn cells(
     };
     let thread = |thread| {
         let name = history.thread_name(thread);
-        let number = name
-            .parse()
-            .ok()
-            .filter(|_| name == "0" || !name.starts_with(['0', '+']));
-        number.map_or(Cell::Text(name), Cell::Number)
+        plain_integer(&name).map_or(Cell::Text(name), Cell::Number)
     };
     Ok([
         operation.thread.map_or(Cell::Blank, thread),

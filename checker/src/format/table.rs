@@ -103,9 +103,10 @@ fn unrecognised(preamble: &str, opening: &str) -> ReadError {
         return too_long("the line").or_at(line);
     }
     let cause = format!(
-        "{} starts no known format; expected the CSV header thread,op,value,result,call,return, JSON Lines, \
+        "{} starts no known format; expected the CSV header {}, JSON Lines, \
          a Jepsen history, a call/return log or fastlin's text",
-        quoted(first)
+        quoted(first),
+        csv::USUAL_HEADER
     );
     ReadError::at(line, cause)
 }

@@ -20,6 +20,12 @@ pub(super) fn fold(word: &str) -> String {
     }
 }
 
+/// The first word of `text`, which starts with one, and the words after it.
+pub(super) fn first_word(text: &str) -> (&str, &str) {
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}
+
 /// What an operation asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -81,7 +87,7 @@ impl Outcome {
     pub(super) fn parse(word: &str) -> Result<Self> {
         Ok(match fold(word).as_str() {
             "ok" | "okay" | "done" | "success" | "succeeded" | "true" | "yes" => Self::Done,
-            "empty" | "none" | "nil" | "null" => Self::Empty,
+            word if NOTHING.contains(&word) => Self::Empty,
             "full" => Self::Full,
             "false" | "no" => Self::False,
             "fail" | "failed" => Self::Failed,

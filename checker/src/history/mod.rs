@@ -177,10 +177,9 @@ impl History {
     /// and `7.0` are two others.
     #[inline]
     pub fn value(&mut self, text: &str) -> Value {
-        let canonical = text == "0" || text.starts_with(|first| matches!(first, '1'..='9'));
-        match text.parse::<u64>() {
-            Ok(number) if canonical => number.into(),
-            _ => Value(Repr::Text(self.texts.intern(text) as u64)),
+        match plain_integer(text) {
+            Some(number) => number.into(),
+            None => Value(Repr::Text(self.texts.intern(text) as u64)),
         }
     }
 
@@ -238,6 +237,13 @@ impl History {
         }
         excerpt
     }
+}
+
+/// The number that prints as exactly `text`.
+#[inline]
+pub(crate) fn plain_integer(text: &str) -> Option<u64> {
+    let is_plain = text == "0" || text.starts_with(|first| matches!(first, '1'..='9'));
+    text.parse().ok().filter(|_| is_plain)
 }
 
 impl Operations for History {

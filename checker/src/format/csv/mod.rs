@@ -18,6 +18,8 @@ use super::lines::{self, Line, LineReader};
 use super::row::{Row, SPREADSHEET_ERRORS};
 use super::words::Verb;
 
+pub(super) const USUAL_HEADER: &str = "thread,op,value,result,call,return";
+
 const DELIMITERS: [char; 4] = [',', '\t', ';', '|'];
 
 /// Spreadsheets read what follows an apostrophe as text. In our own files, so do we.
@@ -82,7 +84,7 @@ impl Table {
             .find(|&column| layout.position(column).is_none())
         {
             refuse!(
-                "the header has no column `{}`; {EXPECTED_HEADER}",
+                "the header has no column `{}`; expected {USUAL_HEADER}",
                 missing.name()
             );
         }
@@ -142,8 +144,6 @@ impl Table {
         Ok(())
     }
 }
-
-const EXPECTED_HEADER: &str = "expected thread,op,value,result,call,return";
 
 #[derive(Default)]
 struct Reader {
@@ -226,7 +226,7 @@ impl Reader {
             self.table = Some(Table::new(delimiter, &headings)?);
             builder.times.points_may_group = delimiter == ';';
         } else if !is_comment(text)? && is_data_row(text) {
-            refuse!("this row has no header above it; {EXPECTED_HEADER}");
+            refuse!("this row has no header above it; expected {USUAL_HEADER}");
         }
         Ok(())
     }

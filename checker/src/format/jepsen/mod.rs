@@ -10,6 +10,7 @@ use super::builder::Builder;
 use super::error::{Result, quoted, refuse};
 use super::input::Input;
 use super::lines::{self, Line, LineReader};
+use super::words::first_word;
 
 const NEMESIS: &str = "nemesis";
 
@@ -92,10 +93,6 @@ fn without_colours(line: &str) -> String {
 
 /// Finds `PROCESS :TYPE :F REST` after whatever the logger put first.
 fn logged_event(line: &str) -> Option<[&str; 4]> {
-    fn first_word(text: &str) -> (&str, &str) {
-        let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-        (word, rest.trim_start())
-    }
     let mut rest = line.trim_start();
     // Any other keyword belongs to a printed map, as in the analysis that ends a log.
     while !rest.is_empty() && (!rest.starts_with(':') || rest.starts_with(":nemesis")) {
