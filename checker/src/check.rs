@@ -2,9 +2,8 @@
 
 use crate::decide::{Case, Judge, Links, Outcome};
 use crate::options::Budget;
-use crate::order::{self, Operations};
 use crate::{
-    Contract, History, Malformed, Object, Operation, Options, Verdict, Witness, evidence, parallel,
+    Contract, History, Malformed, Object, Options, Verdict, Witness, evidence, parallel, validate,
 };
 
 /// Decides whether `history` keeps the contract in `options`.
@@ -36,8 +35,8 @@ pub fn check(history: &History, options: &Options) -> Result<Verdict, Malformed>
     };
     let (by_call, (one_object, links)) = parallel::both(
         history.len(),
-        || order::validate(history),
-        || (validate_object(history), Links::of(history)),
+        || validate::times(history),
+        || (validate::one_object(history), Links::of(history)),
     );
     one_object?;
     let case = Case {
@@ -45,7 +44,7 @@ pub fn check(history: &History, options: &Options) -> Result<Verdict, Malformed>
         by_call: by_call?,
         links,
     };
-    validate_capacity(&case, contract)?;
+    validate::capacity(&case, contract)?;
     Ok(match judge.decide_case(&case, contract) {
         Outcome::Holds(order) => Verdict::Ok(order.map(Witness)),
         Outcome::Fails(lead) => {
@@ -53,36 +52,4 @@ pub fn check(history: &History, options: &Options) -> Result<Verdict, Malformed>
         }
         Outcome::Unknown(reason, _) => Verdict::Unknown(reason),
     })
-}
-
-fn validate_object(history: &History) -> Result<(), Malformed> {
-    history.first_of_another_object().map_or(Ok(()), |index| {
-        Err(history.malformed(
-            index as u32,
-            "queue and register operations are mixed; a history describes one object".to_owned(),
-        ))
-    })
-}
-
-fn validate_capacity(case: &Case, contract: Contract) -> Result<(), Malformed> {
-    let history = case.history;
-    if history.capacity().is_some()
-        || contract < Contract::Fifo
-        || case.links.as_ref().is_ok_and(|links| !links.any_full)
-    {
-        return Ok(());
-    }
-    let binds = |operation: Operation| {
-        operation.found_full() && (contract == Contract::Linearizable || !operation.is_refusal())
-    };
-    history
-        .operations()
-        .position(binds)
-        .map_or(Ok(()), |index| {
-            let cause = format!(
-                "`{}` says that the queue was full, but no capacity is given (--capacity N)",
-                history.describe(index)
-            );
-            Err(history.malformed(index as u32, cause))
-        })
 }

@@ -36,6 +36,7 @@ mod printable;
 mod replay;
 mod search;
 mod spec;
+mod validate;
 mod verdict;
 mod wording;
 

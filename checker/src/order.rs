@@ -1,9 +1,7 @@
 //! The order in which operations were called, and each thread's own order within it.
 
+use crate::Operation;
 use crate::per_thread::PerThread;
-use crate::verdict::place;
-use crate::wording::return_before_call;
-use crate::{History, Malformed, Operation};
 
 /// No operation.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -30,14 +28,6 @@ pub(crate) trait Operations {
 
     fn line_of(&self, _index: u32) -> Option<u64> {
         None
-    }
-
-    fn malformed(&self, index: u32, cause: String) -> Malformed {
-        Malformed {
-            index: index as usize,
-            line: self.line_of(index),
-            cause,
-        }
     }
 }
 
@@ -117,65 +107,6 @@ fn sort_if_nearly_sorted(keys: &mut [u64]) -> bool {
         }
     }
     true
-}
-
-/// Checks that time runs forwards and that each thread does one thing at a time, and returns
-/// [`by_call`].
-pub(crate) fn validate(operations: &(impl Operations + ?Sized)) -> Result<Vec<u32>, Malformed> {
-    if operations.count() > History::MAX_OPERATIONS {
-        let cause = format!(
-            "a history may have at most {} operations",
-            History::MAX_OPERATIONS
-        );
-        return Err(operations.malformed(History::MAX_OPERATIONS as u32, cause));
-    }
-    let mut has_threads = false;
-    for index in 0..operations.count() as u32 {
-        let operation = operations.timing(index);
-        let (call, ret) = (operation.call, operation.deadline());
-        if ret < call {
-            return Err(operations.malformed(index, return_before_call(call, ret)));
-        }
-        has_threads |= operation.thread.is_some();
-    }
-    let order = by_call(operations);
-    if has_threads {
-        validate_threads(operations, &order)?;
-    }
-    Ok(order)
-}
-
-fn validate_threads(
-    operations: &(impl Operations + ?Sized),
-    by_call: &[u32],
-) -> Result<(), Malformed> {
-    let mut latest = PerThread::new();
-    for &index in by_call {
-        let operation = operations.timing(index);
-        if let Some(earlier) = operation
-            .thread
-            .and_then(|thread| latest.of(thread).replace(index))
-            && overlaps(&operations.timing(earlier), &operation)
-        {
-            let other = place(earlier as usize, operations.line_of(earlier));
-            let state = if operations.timing(earlier).is_pending() {
-                "never returned"
-            } else {
-                "had not returned"
-            };
-            let cause = format!(
-                "overlaps its thread's previous operation ({other}), which {state}; a thread does one thing at a time"
-            );
-            return Err(operations.malformed(index, cause));
-        }
-    }
-    Ok(())
-}
-
-fn overlaps<A>(earlier: &Operation<A>, later: &Operation<A>) -> bool {
-    let one_batch =
-        earlier.batched && later.batched && (earlier.call, earlier.ret) == (later.call, later.ret);
-    !one_batch && earlier.ret.is_none_or(|ret| ret > later.call)
 }
 
 /// For each index, the answered operation that its thread issued last before it, or [`NONE`].

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::options::Budget;
 use crate::order::{self, Operations};
-use crate::{Malformed, Operation, Options, Spec, Unknown, Witness};
+use crate::{Malformed, Operation, Options, Spec, Unknown, Witness, validate};
 
 /// How a search ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub fn linearize<S: Spec>(
     operations: &[Operation<S::Action>],
     options: &Options,
 ) -> Result<Search, Malformed> {
-    order::validate(operations)?;
+    validate::times(operations)?;
     Ok(search(spec, operations, &Budget::start(options)).0)
 }
 

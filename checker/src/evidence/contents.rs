@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use crate::order::{self, NONE};
-use crate::{History, Object, Operation, QueueSpec, Spec, Value};
+use crate::{History, Object, Operation, QueueSpec, Spec, Value, validate};
 
 /// An operation's membership of a set is one bit.
 const MOST_OPERATIONS: usize = u128::BITS as usize;
@@ -42,7 +42,7 @@ pub fn possible_contents(history: &History) -> Option<Vec<Snapshot>> {
     if history.len() > MOST_OPERATIONS || history.object() != Object::Queue {
         return None;
     }
-    let by_call = order::validate(history).ok()?;
+    let by_call = validate::times(history).ok()?;
     let predecessors = order::predecessors(history, &by_call);
     let mut events: Vec<_> = by_call
         .iter()
