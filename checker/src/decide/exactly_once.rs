@@ -2,40 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::uses::{Uses, uses};
 use super::{Fault, Lead, Outcome};
 use crate::options::Budget;
 use crate::{Action, History, Operation, Spec, Value, order};
-
-/// The operations on one value, by call.
-#[derive(Default)]
-pub(super) struct Uses {
-    pub(super) adders: Vec<u32>,
-    pub(super) takers: Vec<u32>,
-    pub(super) peeks: Vec<u32>,
-}
-
-/// The operations on each value, in order of its first use.
-pub(super) fn uses(history: &History, by_call: &[u32]) -> Vec<(Value, Uses)> {
-    let mut all: Vec<(Value, Uses)> = Vec::new();
-    let mut positions = FxHashMap::default();
-    for &index in by_call {
-        let action = history.at(index).action;
-        for (value, is_added) in [(action.added(), true), (action.found(), false)] {
-            let Some(value) = value else { continue };
-            let position = *positions.entry(value).or_insert_with(|| {
-                all.push((value, Uses::default()));
-                all.len() - 1
-            });
-            let uses = &mut all[position].1;
-            match action {
-                _ if is_added => uses.adders.push(index),
-                Action::Peek(_) => uses.peeks.push(index),
-                _ => uses.takers.push(index),
-            }
-        }
-    }
-    all
-}
 
 pub(super) fn decide(history: &History, by_call: &[u32], budget: &Budget) -> Outcome {
     let mut left_behind = Vec::new();

@@ -11,15 +11,18 @@ mod exactly_once;
 mod fault;
 mod greedy;
 mod links;
+mod mix;
 mod patterns;
 mod per_producer;
 mod ranked;
 mod repeated;
+mod uses;
 
 use std::borrow::Cow;
 
 pub(crate) use self::fault::Fault;
 pub(crate) use self::links::{Links, Unlinked};
+use self::mix::mix;
 use crate::options::Budget;
 use crate::order;
 use crate::part::{self, Part};
@@ -233,12 +236,4 @@ fn search_among(
         Search::Stuck(_) => Outcome::Fails(Lead::Near(obstacle)),
         Search::Unknown(reason) => Outcome::Unknown(reason, obstacle),
     }
-}
-
-/// Scatters the bits of a word (the finaliser of SplitMix64).
-#[inline]
-fn mix(word: u64) -> u64 {
-    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ word >> 31
 }

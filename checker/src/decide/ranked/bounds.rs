@@ -11,6 +11,7 @@
 //! Upper bounds are lower bounds of the history run backwards, so one sweep serves for both. An
 //! optional step that takes no effect counts as coming after all the others.
 
+use super::ranks::Ranks;
 use super::steps::{Kind, Step, Steps};
 use crate::options::Budget;
 use crate::order::NONE;
@@ -269,41 +270,4 @@ pub(super) fn plus(a: Counts, b: Counts) -> Counts {
 #[inline]
 fn greater(a: Counts, b: Counts) -> Counts {
     [a[0].max(b[0]), a[1].max(b[1])]
-}
-
-/// A range of ranks, each free or claimed: a union-find whose roots are the free ones.
-struct Ranks {
-    first: i32,
-    /// One more than there are ranks; the last is never claimed.
-    onwards: Vec<u32>,
-}
-
-impl Ranks {
-    fn new(first: i32, count: i32) -> Self {
-        Self {
-            first,
-            onwards: (0..=count as u32).collect(),
-        }
-    }
-
-    #[inline]
-    fn first_free(&mut self, from: i32) -> i32 {
-        let mut at = (from - self.first) as usize;
-        while self.onwards[at] as usize != at {
-            self.onwards[at] = self.onwards[self.onwards[at] as usize];
-            at = self.onwards[at] as usize;
-        }
-        self.first + at as i32
-    }
-
-    /// Claims the first free rank from `from` on.
-    #[inline]
-    fn claim(&mut self, from: i32) -> Option<i32> {
-        let rank = self.first_free(from);
-        let at = (rank - self.first) as usize;
-        (at + 1 < self.onwards.len()).then(|| {
-            self.onwards[at] += 1;
-            rank
-        })
-    }
 }

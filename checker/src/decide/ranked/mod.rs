@@ -8,6 +8,7 @@ mod bounds;
 mod cycle;
 mod guide;
 mod position;
+mod ranks;
 mod retry;
 mod steps;
 mod walk;

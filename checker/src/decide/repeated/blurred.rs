@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{copy_of, like, renamed};
-use crate::decide::exactly_once::Uses;
+use crate::decide::uses::Uses;
 use crate::order::{self, Operations};
 use crate::{Action, History, Operation, Value};
 

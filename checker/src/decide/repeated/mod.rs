@@ -8,8 +8,8 @@
 mod blurred;
 
 use self::blurred::Blurred;
-use super::exactly_once::{self, Uses};
-use super::{Judge, Lead, Outcome, search_among};
+use super::uses::{Uses, uses};
+use super::{Judge, Lead, Outcome, exactly_once, search_among};
 use crate::{Action, Contract, History, Operation, QueueSpec, Value, replay};
 
 pub(super) fn decide(
@@ -21,7 +21,7 @@ pub(super) fn decide(
     if let outcome @ Outcome::Fails(_) = exactly_once::decide(history, by_call, &judge.budget) {
         return outcome;
     }
-    let mut uses: Vec<Uses> = exactly_once::uses(history, by_call)
+    let mut uses: Vec<Uses> = uses(history, by_call)
         .into_iter()
         .map(|(_, uses)| uses)
         .collect();
