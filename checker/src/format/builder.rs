@@ -3,11 +3,11 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::clean::CleanRow;
+use super::empties::Empties;
 use super::error::{ReadError, Result, quoted, refuse};
 use super::header::Header;
 use super::lookalikes::Lookalikes;
 use super::time::Times;
-use super::words::{NOTHING, position_in};
 use super::{Format, Loaded};
 use crate::{History, Operation, Value};
 
@@ -23,10 +23,7 @@ pub(super) struct Builder {
     text_bytes: u64,
     /// The threads whose names are small numbers, by that number.
     numbered_threads: Vec<Option<u32>>,
-    /// For each word of [`NOTHING`], whether it was enqueued, and where it was taken for "empty".
-    nothings: [(bool, Option<u64>); NOTHING.len()],
-    /// The same for `-1`, which is never taken for "empty" but may have been meant so.
-    minus_one: (bool, Option<u64>),
+    empties: Empties,
     lookalikes: Lookalikes,
     /// The first line with an answer and no return time.
     pub(super) unreturned_answer: Option<u64>,
@@ -41,8 +38,7 @@ impl Builder {
             max_operations: max_operations.min(History::MAX_OPERATIONS),
             text_bytes: 0,
             numbered_threads: Vec::new(),
-            nothings: Default::default(),
-            minus_one: Default::default(),
+            empties: Empties::default(),
             lookalikes: Lookalikes::default(),
             unreturned_answer: None,
         }
@@ -123,21 +119,14 @@ impl Builder {
 
     /// The value of an enqueue.
     pub(super) fn item(&mut self, text: &str) -> Result<Value> {
-        if let Some(word) = position_in(&NOTHING, text) {
-            self.nothings[word].0 = true;
-        }
-        self.minus_one.0 |= text == "-1";
+        self.empties.note_item(text);
         self.value(text)
     }
 
     /// What a dequeue gave, where only this text tells an item from an empty answer.
     pub(super) fn item_or_empty(&mut self, text: &str, line: u64) -> Result<Option<Value>> {
-        if let Some(word) = position_in(&NOTHING, text) {
-            self.nothings[word].1.get_or_insert(line);
+        if self.empties.note_answer(text, line) {
             return Ok(None);
-        }
-        if text == "-1" {
-            self.minus_one.1.get_or_insert(line);
         }
         self.value(text).map(Some)
     }
@@ -171,7 +160,7 @@ impl Builder {
 
     pub(super) fn finish(mut self, format: Format) -> Result<Loaded> {
         self.expect_complete()?;
-        self.expect_clear_empties()?;
+        self.empties.expect_unambiguous()?;
         self.times.finish(&mut self.history)?;
         let mut warnings = Vec::from_iter(self.lookalikes.warning(&self.history));
         if let Some(line) = self.unreturned_answer {
@@ -215,29 +204,6 @@ impl Builder {
             }
             _ if found == 0 => Err(no_operations()),
             _ => Ok(()),
-        }
-    }
-
-    fn expect_clear_empties(&self) -> Result<()> {
-        let both_ways = NOTHING
-            .iter()
-            .zip(self.nothings)
-            .find_map(|(&word, (enqueued, line))| {
-                Some((word, line.filter(|_| enqueued)?, "is also enqueued"))
-            });
-        let (enqueued, line) = self.minus_one;
-        let stray = line
-            .filter(|_| !enqueued)
-            .map(|line| ("-1", line, "is never enqueued"));
-        match both_ways.or(stray) {
-            Some((word, line, doubt)) => Err(ReadError::at(
-                line,
-                format!(
-                    "`{word}` {doubt}, so this could be an item or an empty answer; \
-                     say which with a result of ok or empty"
-                ),
-            )),
-            None => Ok(()),
         }
     }
 }

@@ -19,13 +19,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// The formats, and the table that names them.
+// The formats, and the tables that name them.
 mod binary;
 mod call_return;
 mod csv;
 mod fastlin;
 mod jepsen;
 mod json_lines;
+mod output;
 mod table;
 
 // From bytes to lines and records.
@@ -35,9 +36,11 @@ mod cursor;
 mod input;
 mod lines;
 
-// From words to operations.
+// Between words and operations.
 mod builder;
+mod cells;
 mod columns;
+mod empties;
 mod error;
 mod header;
 mod lookalikes;
@@ -46,11 +49,11 @@ mod time;
 mod words;
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use self::{builder::Builder, input::Input};
-pub use self::{error::ReadError, table::Format};
+pub use self::{error::ReadError, output::Output, table::Format};
 use crate::{Contract, History};
 
 /// The most operations that [`read`] and [`open`] accept.
@@ -104,57 +107,4 @@ pub fn read_at_most(source: impl Read, max_operations: usize) -> Result<Loaded, 
     let mut builder = Builder::new(max_operations);
     (entry.read)(input, &mut builder)?;
     builder.finish(entry.format)
-}
-
-/// A format that we write.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Output {
-    /// For people and spreadsheets.
-    Csv,
-    /// For other programs.
-    JsonLines,
-    /// For long recordings.
-    Binary,
-}
-
-impl Output {
-    /// The usual ending of a file's name: `csv`, `jsonl` or `fifo`.
-    pub const fn extension(self) -> &'static str {
-        match self {
-            Self::Csv => "csv",
-            Self::JsonLines => "jsonl",
-            Self::Binary => "fifo",
-        }
-    }
-
-    /// The format that a file's name asks for; CSV unless its extension is another's.
-    pub fn for_path(path: impl AsRef<Path>) -> Self {
-        let extension = path
-            .as_ref()
-            .extension()
-            .unwrap_or_default()
-            .to_ascii_lowercase();
-        match extension.to_str() {
-            Some("jsonl" | "ndjson" | "json") => Self::JsonLines,
-            Some("fifo" | "bin") => Self::Binary,
-            _ => Self::Csv,
-        }
-    }
-
-    /// Writes `history`, with its capacity and the contract it is to be judged by. `out` needs no
-    /// buffer.
-    ///
-    /// # Errors
-    ///
-    /// If `out` fails, or the format cannot hold a value.
-    pub fn write(self, history: &History, contract: Contract, out: impl Write) -> io::Result<()> {
-        let mut out = BufWriter::with_capacity(64 << 10, out);
-        match self {
-            Self::Csv => csv::write(history, contract, &mut out),
-            Self::JsonLines => json_lines::write(history, contract, &mut out),
-            Self::Binary => binary::write(history, contract, &mut out),
-        }?;
-        out.flush()
-    }
 }

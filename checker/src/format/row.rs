@@ -1,16 +1,12 @@
-//! One operation as the cells of a row: the meaning that CSV and JSON Lines share.
-
-use std::borrow::Cow;
-use std::io;
+//! From the cells of a row to an operation: the meaning that CSV and JSON Lines share.
 
 use super::builder::Builder;
 use super::columns::Column;
 use super::error::{ReadError, Result, quoted, refuse};
 use super::time::Time;
 use super::words::{NOTHING, Outcome, Verb, fold, position_in};
-use crate::history::plain_integer;
 use crate::wording::return_before_call;
-use crate::{Action, History, Operation, Value};
+use crate::{Action, Operation, Value};
 
 /// What programs print for a return that never came.
 const NEVER: [&str; 10] = [
@@ -226,69 +222,4 @@ fn register_value(text: Option<&str>, builder: &mut Builder) -> Result<Value> {
         }
         _ => Ok(Value::NIL),
     }
-}
-
-/// What a writer puts in a cell.
-pub(super) enum Cell<'a> {
-    Blank,
-    True,
-    Number(u64),
-    Word(&'static str),
-    /// A user's text, which the format must escape.
-    Text(Cow<'a, str>),
-}
-
-/// The cells of `operation`, one for each [`Column`].
-pub(super) fn cells(
-    history: &History,
-    operation: Operation,
-) -> io::Result<[Cell<'_>; Column::COUNT]> {
-    let (op, value, result, evicted, new) = match operation.action {
-        Action::Enqueue(value) => ("enq", Some(value), "ok", None, None),
-        Action::Full(value) => ("enq", Some(value), "full", None, None),
-        Action::Dequeue(value) => ("deq", value, value.map_or("empty", |_| "ok"), None, None),
-        Action::Peek(value) => ("peek", value, value.map_or("empty", |_| "ok"), None, None),
-        Action::ForcePush { value, evicted } => ("force_push", Some(value), "ok", evicted, None),
-        Action::Read(value) => ("read", Some(value), "ok", None, None),
-        Action::Write(value) => ("write", Some(value), "ok", None, None),
-        Action::Cas { old, new, swapped } => (
-            "cas",
-            Some(old),
-            if swapped { "ok" } else { "fail" },
-            None,
-            Some(new),
-        ),
-    };
-    let action = operation.action;
-    if [action.added(), action.removed()].contains(&Some(Value::NIL))
-        || action == Action::peek(Value::NIL)
-    {
-        let cause = "a queue's item is nil, which only the binary format can hold";
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
-    }
-    let cell = |value: Option<Value>| match value.filter(|&value| value != Value::NIL) {
-        Some(value) => value
-            .as_integer()
-            .map_or_else(|| Cell::Text(history.text(value)), Cell::Number),
-        None => Cell::Blank,
-    };
-    let thread = |thread| {
-        let name = history.thread_name(thread);
-        plain_integer(&name).map_or(Cell::Text(name), Cell::Number)
-    };
-    Ok([
-        operation.thread.map_or(Cell::Blank, thread),
-        Cell::Word(op),
-        cell(value),
-        operation.ret.map_or(Cell::Blank, |_| Cell::Word(result)),
-        Cell::Number(operation.call),
-        operation.ret.map_or(Cell::Blank, Cell::Number),
-        cell(evicted),
-        cell(new),
-        if operation.batched {
-            Cell::True
-        } else {
-            Cell::Blank
-        },
-    ])
 }

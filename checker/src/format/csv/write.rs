@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::TEXT_MARK;
+use crate::format::cells::{Cell, cells};
 use crate::format::columns::Column;
 use crate::format::header::Header;
-use crate::format::row::{Cell, cells};
 use crate::{Contract, History};
 
 pub(in crate::format) fn write(
