@@ -184,6 +184,18 @@ fn json_records_may_span_lines_and_stand_in_an_array() {
     assert_eq!(load(array).history.line(1), Some(4));
 }
 
+#[test]
+fn numbers_inside_a_json_value_keep_every_digit() {
+    let verdict_on = |taken: &str| {
+        let enqueue =
+            r#"{"op":"enq","value":{"id":[18446744073709551617,"é"]},"call":0,"return":1}"#;
+        let dequeue = format!(r#"{{"op":"deq","value":{{"id":{taken}}},"call":2,"return":3}}"#);
+        verdict([enqueue, &dequeue].join("\n"))
+    };
+    assert_eq!(verdict_on(r#"[ 18446744073709551617, "\u00e9" ]"#), "ok");
+    assert_eq!(verdict_on(r#"[18446744073709551618,"é"]"#), "violation");
+}
+
 /// The ticks of operations with these calls and returns.
 fn ticks(times: &[(&str, &str)]) -> Vec<(u64, u64)> {
     let rows = times
