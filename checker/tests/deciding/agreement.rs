@@ -38,20 +38,19 @@ fn draw_queue_history(rng: &mut Rng, operations: usize) -> History {
         });
     }
     let mut history = simulation.history(&operations);
-    let any_full = operations.iter().any(|op| {
-        matches!(
-            op.action,
-            Action::Full(_)
-                | Action::ForcePush {
-                    evicted: Some(_),
-                    ..
-                }
-        )
-    });
+    let any_full = operations.iter().any(|op| is_full(op) || evicts(op));
     if rng.u8(..8) == 0 || (any_full && simulation.capacity.is_none()) {
         history.set_capacity(Some(rng.usize(1..=3)));
     }
     history
+}
+
+fn is_full(operation: &Operation) -> bool {
+    matches!(operation.action, Action::Full(_))
+}
+
+fn evicts(operation: &Operation) -> bool {
+    operation.action.added().is_some() && operation.action.removed().is_some()
 }
 
 fn random_register_history(seed: u64) -> History {
@@ -97,20 +96,9 @@ fn features(history: &History) -> Vec<&'static str> {
             "empty",
             any(|op| op.action == Action::EMPTY && !op.is_pending()),
         ),
-        ("full", any(|op| matches!(op.action, Action::Full(_)))),
+        ("full", any(is_full)),
         ("peek", any(|op| matches!(op.action, Action::Peek(Some(_))))),
-        (
-            "eviction",
-            any(|op| {
-                matches!(
-                    op.action,
-                    Action::ForcePush {
-                        evicted: Some(_),
-                        ..
-                    }
-                )
-            }),
-        ),
+        ("eviction", any(evicts)),
         ("batch", any(|op| op.batched)),
         ("no thread", any(|op| op.thread.is_none())),
         (

@@ -2,7 +2,7 @@
 
 use fifolab_check::{Action, Contract, History, Value, Violation};
 
-use crate::{in_turn, verdict};
+use crate::{from_file, in_turn, verdict};
 
 fn violation(history: &History) -> Violation {
     verdict(history, Contract::Linearizable)
@@ -19,18 +19,14 @@ fn bounded(capacity: usize, actions: impl IntoIterator<Item = Action>) -> Histor
 
 #[test]
 fn an_overtaking_is_told_with_its_lines_and_drawn() {
-    let mut history = History::new();
-    let operations = [
+    let history = from_file([
         Action::enqueue(5).during(0, 1).by(0),
         Action::enqueue(7).during(2, 3).by(0),
         Action::dequeue(5).during(2, 9).by(1),
         Action::enqueue(9).during(4, 11).by(0),
         Action::dequeue(9).during(10, 12).by(1),
         Action::dequeue(7).during(13, 14).by(1),
-    ];
-    (2..)
-        .zip(operations)
-        .for_each(|(line, operation)| history.push_from_line(operation, line));
+    ]);
     let violation = violation(&history);
     assert_eq!(violation.culprits, [1, 3, 4, 5]);
     assert_eq!(violation.counterexample.line(0), Some(3));

@@ -8,7 +8,7 @@ mod oracle;
 mod rules;
 mod simulate;
 
-use fifolab_check::{Action, Contract, History, Options, Verdict, check};
+use fifolab_check::{Action, Contract, History, Operation, Options, Verdict, check};
 
 /// The actions on one thread, one after another.
 fn in_turn(actions: impl IntoIterator<Item = Action>) -> History {
@@ -16,6 +16,15 @@ fn in_turn(actions: impl IntoIterator<Item = Action>) -> History {
         .zip(actions)
         .map(|(turn, action)| action.during(10 * turn, 10 * turn + 5).by(0))
         .collect()
+}
+
+/// The operations as if read from a file, one a line under a header.
+fn from_file(operations: impl IntoIterator<Item = Operation>) -> History {
+    let mut history = History::new();
+    (2..)
+        .zip(operations)
+        .for_each(|(line, operation)| history.push_from_line(operation, line));
+    history
 }
 
 fn verdict(history: &History, contract: Contract) -> Verdict {

@@ -6,18 +6,14 @@ use fifolab_check::{
     Action, Contract, History, Operation, Options, Unknown, Value, Verdict, check,
 };
 
-use crate::{in_turn, verdict};
+use crate::{from_file, in_turn, verdict};
 
 fn passes(operations: impl IntoIterator<Item = Operation>) -> bool {
     verdict(&History::from_iter(operations), Contract::Linearizable).is_ok()
 }
 
 fn refusal(operations: impl IntoIterator<Item = Operation>) -> String {
-    let mut history = History::new();
-    (2..)
-        .zip(operations)
-        .for_each(|(line, operation)| history.push_from_line(operation, line));
-    check(&history, &Options::default())
+    check(&from_file(operations), &Options::default())
         .unwrap_err()
         .to_string()
 }

@@ -1,21 +1,10 @@
 //! Other tools' formats.
 
-use fifolab_check::format::Format;
-
 use super::*;
 
 #[test]
 fn each_sample_is_recognised_and_passes() {
-    let samples = [
-        ("queue.csv", Format::Csv, "csv"),
-        ("v1.jsonl", Format::JsonLines, "json-lines"),
-        ("v1.fifo", Format::Binary, "binary"),
-        ("queue.edn", Format::JepsenEdn, "jepsen-edn"),
-        ("register.log", Format::JepsenLog, "jepsen-log"),
-        ("call-return.log", Format::CallReturn, "call-return"),
-        ("fastlin.txt", Format::Fastlin, "fastlin"),
-    ];
-    for (file, format, name) in samples {
+    for (file, format, name) in SAMPLES {
         assert_eq!(load(sample(file)).format, format);
         assert_eq!(format.to_string(), name);
         assert_eq!(verdict(sample(file)), "ok", "{file}");

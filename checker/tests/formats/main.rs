@@ -6,10 +6,22 @@ mod refusals;
 mod saved;
 mod tolerance;
 
-use fifolab_check::format::{self, Loaded};
+use fifolab_check::format::{self, Format, Loaded};
 use fifolab_check::{History, Options, check};
 
 const HEADER: &str = "thread,op,value,result,call,return\n";
+
+/// Files in `samples/`, each with its format and that format's name.
+const SAMPLES: [(&str, Format, &str); 8] = [
+    ("queue.csv", Format::Csv, "csv"),
+    ("v1.csv", Format::Csv, "csv"),
+    ("v1.jsonl", Format::JsonLines, "json-lines"),
+    ("v1.fifo", Format::Binary, "binary"),
+    ("queue.edn", Format::JepsenEdn, "jepsen-edn"),
+    ("register.log", Format::JepsenLog, "jepsen-log"),
+    ("call-return.log", Format::CallReturn, "call-return"),
+    ("fastlin.txt", Format::Fastlin, "fastlin"),
+];
 
 #[track_caller]
 fn load(file: impl AsRef<[u8]>) -> Loaded {

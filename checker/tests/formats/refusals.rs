@@ -185,15 +185,7 @@ fn endless_input_is_refused_at_a_limit() {
 
 #[test]
 fn every_format_stops_at_the_limit_on_operations() {
-    for name in [
-        "queue.csv",
-        "v1.jsonl",
-        "v1.fifo",
-        "queue.edn",
-        "register.log",
-        "call-return.log",
-        "fastlin.txt",
-    ] {
+    for (name, ..) in SAMPLES {
         let (file, count) = (sample(name), load(sample(name)).history.len());
         assert!(format::read_at_most(&file[..], count).is_ok(), "{name}");
         let error = format::read_at_most(&file[..], count - 1).unwrap_err();

@@ -32,16 +32,10 @@ fn utf_16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
 
 #[test]
 fn encodings_line_ends_and_gzip_change_no_sample() {
-    let samples = [
-        "queue.csv",
-        "queue.edn",
-        "register.log",
-        "call-return.log",
-        "fastlin.txt",
-        "v1.csv",
-        "v1.jsonl",
-    ];
-    for name in samples {
+    for (name, ..) in SAMPLES
+        .iter()
+        .filter(|(_, format, _)| *format != Format::Binary)
+    {
         let text = String::from_utf8(sample(name)).unwrap();
         let marked = format!("\u{feff}{text}");
         let (start, end) = text.as_bytes().split_at(40);
