@@ -1,7 +1,7 @@
 //! From a history to a verdict.
 
+use crate::budget::Budget;
 use crate::decide::{Case, Judge, Links, Outcome};
-use crate::options::Budget;
 use crate::{
     Contract, History, Malformed, Object, Options, Verdict, Witness, evidence, parallel, validate,
 };

@@ -20,6 +20,7 @@
 #[cfg(test)]
 extern crate self as fifolab_check;
 
+mod budget;
 mod check;
 mod contract;
 mod decide;

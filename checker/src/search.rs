@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::options::Budget;
+use crate::budget::Budget;
 use crate::order::{self, Operations};
 use crate::{Malformed, Operation, Options, Spec, Unknown, Witness, validate};
 

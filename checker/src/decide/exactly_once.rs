@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::uses::{Uses, uses};
 use super::{Fault, Lead, Outcome};
-use crate::options::Budget;
+use crate::budget::Budget;
 use crate::{Action, History, Operation, Spec, Value, order};
 
 pub(super) fn decide(history: &History, by_call: &[u32], budget: &Budget) -> Outcome {

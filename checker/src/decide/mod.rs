@@ -23,7 +23,7 @@ use std::borrow::Cow;
 pub(crate) use self::fault::Fault;
 pub(crate) use self::links::{Links, Unlinked};
 use self::mix::mix;
-use crate::options::Budget;
+use crate::budget::Budget;
 use crate::order;
 use crate::part::{self, Part};
 use crate::search::search;

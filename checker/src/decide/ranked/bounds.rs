@@ -13,7 +13,7 @@
 
 use super::ranks::Ranks;
 use super::steps::{Kind, Step, Steps};
-use crate::options::Budget;
+use crate::budget::Budget;
 use crate::order::NONE;
 
 /// Values added, and values taken.

@@ -19,7 +19,7 @@ use self::steps::Steps;
 use self::walk::{BYTES_PER_DEAD_END, End, Walk};
 use super::{Fault, Lead, Links, Outcome};
 use crate::History;
-use crate::options::Budget;
+use crate::budget::Budget;
 
 /// By how much each attempt outdoes the one before.
 const GROWTH: usize = 8;

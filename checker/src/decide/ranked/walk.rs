@@ -12,8 +12,8 @@ use super::guide::Guide;
 use super::position::Position;
 use super::retry::Retry;
 use super::steps::Steps;
+use crate::budget::Budget;
 use crate::decide::mix;
-use crate::options::Budget;
 
 /// Allowing for the slack in the tables.
 pub(super) const BYTES_PER_DEAD_END: usize = 96;
