@@ -26,7 +26,7 @@ pub enum Search {
 
 /// Searches for an order in which `spec` gives the answers that `operations` got.
 ///
-/// See [`Spec`] for an example. For queues, [`check`](crate::check) is far faster.
+/// See [`Spec`] for an example. For queues, [`check`](crate::check()) is far faster.
 ///
 /// # Errors
 ///

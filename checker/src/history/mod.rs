@@ -37,7 +37,7 @@ pub struct History {
 }
 
 impl History {
-    /// The most operations that [`check`](crate::check) accepts in one history.
+    /// The most operations that [`check`](crate::check()) accepts in one history.
     pub const MAX_OPERATIONS: usize = 1 << 29;
 
     /// An empty history of an object with no capacity.
