@@ -51,7 +51,3 @@ pub use printable::printable;
 pub use search::{Search, linearize};
 pub use spec::{QueueSpec, RegisterSpec, Spec};
 pub use verdict::{Malformed, Unknown, Verdict, Violation, Witness};
-
-/// The stylesheet that the pages of all fifolab crates start from. Not part of the interface.
-#[doc(hidden)]
-pub const BASE_CSS: &str = include_str!("base.css");

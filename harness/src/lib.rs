@@ -18,6 +18,8 @@ pub mod cli;
 mod clock;
 #[cfg(feature = "cli")]
 mod compare;
+mod cores;
+mod counts;
 mod drain;
 #[cfg(feature = "cli")]
 mod drive;
@@ -37,6 +39,8 @@ mod litmus;
 mod machine;
 #[cfg(feature = "cli")]
 mod measure;
+#[cfg(feature = "cli")]
+mod page;
 mod pin;
 #[cfg(feature = "cli")]
 mod plugin;

@@ -42,7 +42,7 @@
 mod catalog;
 mod claims;
 mod machines;
-mod page;
+pub mod page;
 mod scenario;
 mod size;
 mod verify;
@@ -50,7 +50,6 @@ mod verify;
 pub use catalog::{MODELS, ModelEntry};
 pub use claims::{Agreement, Claim, Finding, claims};
 pub use machines::{Fifo, Interface};
-pub use page::page;
 pub use scenario::{Op, Outcome, outcomes};
 pub use size::{Dimension, Size};
 pub use stateright;

@@ -38,6 +38,7 @@ mod access;
 mod batch;
 pub mod bounded;
 mod herlihy_wing;
+mod into_iter;
 mod position;
 mod prefetch;
 mod sync;

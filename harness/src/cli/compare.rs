@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use fifolab_check::printable;
 
-use super::{Status, output};
+use super::{Status, output, values};
 use crate::compare::{Comparison, Outcome, Rules, compare};
 use crate::result::RunResult;
 use crate::{queues, report};
@@ -28,7 +28,7 @@ pub(super) struct Args {
     new: PathBuf,
 
     /// How much of its throughput a queue may lose
-    #[arg(long, value_name = "PERCENT", default_value = "5%", value_parser = fraction)]
+    #[arg(long, value_name = "PERCENT", default_value = "5%", value_parser = values::fraction)]
     threshold: f64,
 
     /// Queues whose code did not change, or `none`; they show how far the machine drifted
@@ -108,37 +108,4 @@ fn status(comparison: &Comparison) -> Status {
         Outcome::Unclear | Outcome::Slower | Outcome::Tie | Outcome::Faster => Status::Holds,
     });
     statuses.max().unwrap_or(Status::Undecided)
-}
-
-/// `10%` or `10`. A bare `0.1` could mean either of two things.
-fn fraction(text: &str) -> Result<f64, String> {
-    let number = text.trim().trim_end_matches('%').trim_end();
-    match number.parse::<f64>() {
-        Ok(bare) if !text.contains('%') && 0.0 < bare && bare < 1.0 => Err(format!(
-            "write {}% or {number}%, whichever you mean",
-            (bare * 100.0) as f32
-        )),
-        Ok(percent) if (0.0..100.0).contains(&percent) => Ok(percent / 100.0),
-        _ => Err("give a percentage below 100, such as 10%".to_owned()),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::fraction;
-
-    #[test]
-    fn a_threshold_is_a_percentage_and_never_a_guess() {
-        assert_eq!(
-            ["10%", "10", "10 %", "0.5%", "0"].map(fraction),
-            [0.1, 0.1, 0.1, 0.005, 0.0].map(Ok)
-        );
-        assert_eq!(
-            fraction("0.1").unwrap_err(),
-            "write 10% or 0.1%, whichever you mean"
-        );
-        for text in ["", "-5", "100", "NaN", "ten"] {
-            assert!(fraction(text).is_err(), "{text}");
-        }
-    }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::selection::Catalog;
+use super::queue_flags::Catalog;
 use super::{Status, output};
 use crate::{Contract, workload};
 

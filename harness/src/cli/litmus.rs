@@ -6,11 +6,11 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::json;
 
-use super::selection::CoreFlags;
+use super::core_flags::CoreFlags;
 use super::{Status, output, values};
+use crate::counts::Thousands;
 use crate::interrupt;
 use crate::litmus::{Litmus, TESTS, Variant};
-use crate::stress::Thousands;
 
 /// The version of what `--json` prints.
 const JSON_VERSION: u32 = 1;

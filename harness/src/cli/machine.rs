@@ -1,6 +1,6 @@
 //! `fifolab machine`: what this machine is, and whether it is fit to measure on.
 
-use super::selection::CoreFlags;
+use super::core_flags::CoreFlags;
 use super::{Status, output};
 use crate::clock::Stamper;
 use crate::machine::{self, Pairs};

@@ -3,15 +3,17 @@
 mod check;
 mod compare;
 mod completions;
+mod core_flags;
 mod header;
 mod list;
 mod litmus;
 mod machine;
 mod model;
 mod output;
+mod queue_flags;
 mod report;
 mod run;
-mod selection;
+mod shell;
 mod status;
 mod stress;
 mod values;
@@ -22,7 +24,7 @@ use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
 use crate::Subject;
-use selection::Catalog;
+use queue_flags::Catalog;
 use status::Status;
 
 const EXAMPLES: &str = "\

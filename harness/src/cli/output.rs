@@ -2,11 +2,14 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
 
 use anyhow::Context;
+use fifolab_check::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;
+use crate::files::{self, Existing};
 
 /// Prints a result and a newline. A closed pipe is no error, so the exit status
 /// of `fifolab check big.csv | head -1` is still the verdict.
@@ -15,6 +18,17 @@ pub(crate) fn print(result: impl Display) -> anyhow::Result<()> {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write to standard output"),
     }
+}
+
+/// Writes a file that the user named, and says so.
+pub(crate) fn save(
+    path: &Path,
+    existing: Existing,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    files::write(path, existing, contents)?;
+    note(format_args!("wrote {}", printable(path.display())));
+    Ok(())
 }
 
 /// Whether results may be coloured: on a terminal, unless `NO_COLOR` or `TERM=dumb` forbids it.

@@ -7,7 +7,7 @@ use anyhow::anyhow;
 use clap::ValueEnum;
 
 use super::{Status, output};
-use crate::files::{self, Existing};
+use crate::files::Existing;
 use crate::report;
 use crate::result::RunResult;
 
@@ -113,18 +113,13 @@ impl Args {
         } else {
             Existing::Keep
         };
-        files::write(file, existing, |file| writeln!(file, "{text}")).map_err(
-            |error| match error.kind() {
+        output::save(file, existing, |file| writeln!(file, "{text}")).map_err(|error| {
+            match error.kind() {
                 ErrorKind::AlreadyExists if file.exists() => {
                     anyhow!("{error}; choose another name with --out, or replace it with --force")
                 }
                 _ => error.into(),
-            },
-        )?;
-        output::note(format_args!(
-            "wrote {}",
-            fifolab_check::printable(file.display())
-        ));
-        Ok(())
+            }
+        })
     }
 }

@@ -1,7 +1,6 @@
-//! Reading the values of flags, and writing a command back.
+//! Reading the values of flags.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
 use std::time::Duration;
 
 use humantime::format_duration;
@@ -44,30 +43,36 @@ pub(crate) fn count<const LEAST: usize, const MOST: usize>(text: &str) -> Result
     }
 }
 
-/// The words as a POSIX shell would need them typed.
-pub(crate) fn shell_words(words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let quoted = |word: &str| {
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.,/=:+@".contains(c);
-        if !word.is_empty() && word.chars().all(is_plain) {
-            word.to_owned()
-        } else {
-            format!("'{}'", word.replace('\'', r"'\''"))
+/// `512MiB`, `512M` or `0.5g`, in powers of 1024; a bare number is bytes.
+pub(crate) fn bytes(text: &str) -> Result<usize, &'static str> {
+    let text = text.to_ascii_lowercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit
+        .strip_suffix("ib")
+        .or(unit.strip_suffix('b'))
+        .unwrap_or(unit);
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|known| *known == unit);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => {
+            Ok((number * 1024_f64.powi(power as i32)) as usize)
         }
-    };
-    let words: Vec<String> = words
-        .into_iter()
-        .map(|word| quoted(word.as_ref()))
-        .collect();
-    words.join(" ")
+        _ => Err("expected a size such as 512MiB or 4GiB"),
+    }
 }
 
-/// The command that started this process, without the program's folder.
-pub(crate) fn this_command() -> String {
-    let mut arguments = std::env::args_os();
-    let program = arguments.next().unwrap_or_default();
-    let program = Path::new(&program).file_name().map(ToOwned::to_owned);
-    let words = program.into_iter().chain(arguments);
-    shell_words(words.map(|word| word.to_string_lossy().into_owned()))
+/// `10%` or `10`. A bare `0.1` could mean either of two things.
+pub(crate) fn fraction(text: &str) -> Result<f64, String> {
+    let number = text.trim().trim_end_matches('%').trim_end();
+    match number.parse::<f64>() {
+        Ok(bare) if !text.contains('%') && 0.0 < bare && bare < 1.0 => Err(format!(
+            "write {}% or {number}%, whichever you mean",
+            (bare * 100.0) as f32
+        )),
+        Ok(percent) if (0.0..100.0).contains(&percent) => Ok(percent / 100.0),
+        _ => Err("give a percentage below 100, such as 10%".to_owned()),
+    }
 }
 
 #[cfg(test)]
@@ -93,8 +98,31 @@ mod tests {
     }
 
     #[test]
-    fn words_are_quoted_only_where_a_shell_needs_it() {
-        let words = shell_words(["--queue", "a,b", "it's $HOME", ""]);
-        assert_eq!(words, r"--queue a,b 'it'\''s $HOME' ''");
+    fn sizes_count_in_powers_of_1024() {
+        assert_eq!(
+            ["100", "2k", "512MiB", "0.5 GB"].map(bytes),
+            [100, 2048, 1 << 29, 1 << 29].map(Ok)
+        );
+        assert!(
+            ["", "-1M", "1X", "MiB"]
+                .map(bytes)
+                .iter()
+                .all(Result::is_err)
+        );
+    }
+
+    #[test]
+    fn a_threshold_is_a_percentage_and_never_a_guess() {
+        assert_eq!(
+            ["10%", "10", "10 %", "0.5%", "0"].map(fraction),
+            [0.1, 0.1, 0.1, 0.005, 0.0].map(Ok)
+        );
+        assert_eq!(
+            fraction("0.1").unwrap_err(),
+            "write 10% or 0.1%, whichever you mean"
+        );
+        for text in ["", "-5", "100", "NaN", "ten"] {
+            assert!(fraction(text).is_err(), "{text}");
+        }
     }
 }

@@ -10,7 +10,8 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, SeqCst};
 use std::sync::atomic::{AtomicU64, fence};
 
 use super::{Clock, Ticks, counter};
-use crate::pin::{self, CoreId};
+use crate::cores::CoreId;
+use crate::pin;
 
 /// A source of call and return times.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +83,7 @@ mod tests {
     use std::sync::Barrier;
 
     fn two_threads() -> [CoreId; 2] {
-        let cores = pin::allowed_cores();
+        let cores = crate::cores::allowed_cores();
         [cores[0], cores[cores.len() - 1]]
     }
 

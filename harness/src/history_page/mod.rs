@@ -7,13 +7,17 @@ mod words;
 use fifolab_check::{
     Contract, History, Object, Snapshot, Value, Verdict, Violation, possible_contents, printable,
 };
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
 use self::chart::Chart;
 pub(crate) use self::words::{finding, scope};
+use crate::page::Template;
 
-/// Stands near the start of every page, so that we know one of ours.
-pub(crate) const GENERATOR: &str = "fifolab history page";
+pub(crate) const TEMPLATE: Template = Template {
+    generator: "fifolab history page",
+    style: include_str!("page.css"),
+    script: include_str!("page.js"),
+};
 
 const MOST_CULPRITS_LISTED: usize = 40;
 const MOST_CONTENTS_LISTED: usize = 12;
@@ -25,29 +29,15 @@ pub(crate) fn html(
     verdict: &Verdict,
 ) -> String {
     let title = printable(title).to_string();
-    let document = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="generator" content=(GENERATOR);
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(crate::report::POLICY);
-                title { (title) ": " (verdict.name()) }
-                style { (PreEscaped(fifolab_check::BASE_CSS)) (PreEscaped(include_str!("page.css"))) }
-            }
-            body {
-                (heading(&title, history, contract, verdict))
-                main {
-                    (timeline(history, verdict))
-                    @if let Some(violation) = verdict.violation() { (culprits(history, violation)) }
-                    @if contract == Contract::Linearizable { (contents(history, verdict)) }
-                }
-                script type="module" { (PreEscaped(include_str!("page.js"))) }
-            }
+    let body = html! {
+        (heading(&title, history, contract, verdict))
+        main {
+            (timeline(history, verdict))
+            @if let Some(violation) = verdict.violation() { (culprits(history, violation)) }
+            @if contract == Contract::Linearizable { (contents(history, verdict)) }
         }
     };
-    document.into_string()
+    TEMPLATE.fill(&format!("{title}: {}", verdict.name()), &body)
 }
 
 fn heading(title: &str, history: &History, contract: Contract, verdict: &Verdict) -> Markup {

@@ -2,7 +2,7 @@
 
 use fifolab_check::{Contract, History, Verdict};
 
-use crate::stress::Thousands;
+use crate::counts::plural;
 
 /// What was found, such as `breaks linearizable, keeps fifo`.
 pub(crate) fn finding(verdict: &Verdict, contract: Contract) -> String {
@@ -29,6 +29,5 @@ pub(crate) fn scope(history: &History) -> String {
 }
 
 pub(super) fn operations(count: usize) -> String {
-    let plural = if count == 1 { "" } else { "s" };
-    format!("{} operation{plural}", Thousands(count as u64))
+    plural(count, "operation")
 }

@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 
 use crossbeam_utils::CachePadded;
 
+use crate::cores::CoreId;
 use crate::gate::{Gate, dawdle};
 use crate::interrupt;
-use crate::pin::{self, CoreId};
+use crate::pin;
 
 pub(crate) const TESTS: [Litmus; 2] = [lost_update::LITMUS, flag_lock::LITMUS];
 
@@ -85,7 +86,7 @@ mod tests {
     use super::*;
 
     fn counts(test: &Litmus, variant: &Variant) -> Vec<u64> {
-        let cores = pin::allowed_cores();
+        let cores = crate::cores::allowed_cores();
         let cores = [cores[0], cores[cores.len() - 1]];
         test.run(variant, cores, Duration::from_millis(100), 1)
     }

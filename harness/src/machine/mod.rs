@@ -9,7 +9,8 @@ use std::env::consts;
 use std::path::Path;
 
 use crate::clock::Stamper;
-use crate::pin::{self, CoreId};
+use crate::cores::CoreId;
+use crate::pin;
 use crate::result::{Core, Machine};
 use spoilers::Spoiler;
 use topology::{LINUX_CPUS, read};

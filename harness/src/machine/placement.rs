@@ -1,8 +1,7 @@
 //! Which core each thread gets.
 
-use std::collections::BTreeMap;
-
-use crate::pin::CoreId;
+use crate::cores::CoreId;
+use crate::group::group_by;
 use crate::result::Core;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -71,11 +70,9 @@ fn near(cores: &[Core]) -> Vec<Core> {
 }
 
 fn groups(cores: &[Core], key: impl Fn(&Core) -> CoreId) -> Vec<Vec<Core>> {
-    let mut groups = BTreeMap::<_, Vec<Core>>::new();
-    for core in cores {
-        groups.entry(key(core)).or_default().push(*core);
-    }
-    groups.into_values().collect()
+    let mut groups = group_by(cores.iter().copied(), &key);
+    groups.sort_by_key(|group| key(&group[0]));
+    groups
 }
 
 /// The first of the largest groups.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::topology::read;
-use crate::pin::CoreId;
+use crate::cores::CoreId;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(super) enum Spoiler {

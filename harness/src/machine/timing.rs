@@ -7,7 +7,8 @@ use std::{hint, thread};
 use crossbeam_utils::CachePadded;
 
 use crate::clock::{Clock, Ticks};
-use crate::pin::{self, CoreId};
+use crate::cores::CoreId;
+use crate::pin;
 use crate::result::{ClockQuality, RoundTrip};
 
 /// What an exchange between two cores showed.

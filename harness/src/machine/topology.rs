@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::pin::{CoreId, parse_core_list};
+use crate::cores::{CoreId, parse_core_list};
 use crate::result::{Cache, Core};
 
 pub(super) const LINUX_CPUS: &str = "/sys/devices/system/cpu";

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use super::failure::Failure;
 use super::freezer;
+use crate::cores::CoreId;
 use crate::drive::Stage;
 use crate::guard::{Beacon, Guard, Mishap, Watch};
-use crate::pin::{self, CoreId};
+use crate::pin;
 
 /// Long, since one call may have to make or drop a queue of a gigabyte.
 const PATIENCE: Duration = Duration::from_secs(10);

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::rig::{Rig, Scene};
 use super::throughput;
+use crate::cores::CoreId;
 use crate::drive::Wait;
-use crate::pin::CoreId;
 use crate::result::Estimate;
 use crate::{About, Capacities, Queue, Shape, Subject};
 

@@ -25,8 +25,8 @@ use fifolab_check::{Contract, History};
 pub(crate) use rig::Scene;
 
 use crate::clock::Stamper;
+use crate::cores::CoreId;
 use crate::drive::{Latencies, Wait};
-use crate::pin::CoreId;
 use crate::result::{
     Case, CaseResult, Estimate, Measurement, QueueProfile, Skipped, Versus, paired_ratio,
 };

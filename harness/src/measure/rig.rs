@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::crew::Crew;
 use super::failure::Failure;
+use crate::cores::CoreId;
 use crate::drain::{Done, drain};
 use crate::drive::{Part, Role, Rules, Stage, Wait, Work};
 use crate::guard::{Beacon, Call};
-use crate::pin::CoreId;
 use crate::result::Case;
 use crate::subject::{ItemSize, Port, Seat, Unfit};
 use crate::workload::{PAIRS, Workload};

@@ -10,7 +10,7 @@ use super::*;
 use crate::machine::placement::assign;
 use crate::result::{Check, Verdict};
 use crate::workload::{self, Sweep};
-use crate::{About, Capacities, Queue, Shape, pin};
+use crate::{About, Capacities, Queue, Shape, cores};
 
 const CAPACITY: usize = 16;
 
@@ -46,7 +46,7 @@ impl Queue for Rigged {
 
 /// The first case of each workload whose name `wanted` accepts.
 fn plan(pop: Pop, wanted: impl Fn(&str) -> bool) -> Plan {
-    let cores = pin::allowed_cores();
+    let cores = cores::allowed_cores();
     let scene = |workload: &'static workload::Workload| {
         let case = workload.cases(&Sweep::default()).swap_remove(0);
         let cores = assign(cores, case.threads);

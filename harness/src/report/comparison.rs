@@ -1,9 +1,10 @@
 //! A comparison of two results, for a terminal or a pull request.
 
+use super::pen::Pen;
 use super::table::{Cell, Table, Tone, figures, words};
-use super::terminal::Pen;
 use super::{markdown, units};
 use crate::compare::{Comparison, FEWEST_REPEATS, Outcome, Row};
+use crate::counts::plural;
 
 const KEY: &str = "The ratio is the new throughput over the old. The intervals allow for noise \
     between runs, and hold together with 95% confidence. The p99 transit times are not judged.";
@@ -71,7 +72,7 @@ fn row(row: &Row) -> Vec<Cell> {
 
 fn conclusion(comparison: &Comparison) -> Vec<Cell> {
     let threshold = format!("{}%", (comparison.threshold * 1e6).round() / 1e4);
-    let rows = units::plural(comparison.rows.len(), "row");
+    let rows = plural(comparison.rows.len(), "row");
     let say = |outcome, tone, sentence: String| {
         let count = comparison.count(outcome);
         (count > 0).then(|| Cell::new(format!("In {count} of {rows}, {sentence}."), tone))

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::ranking::{Goal, Judge, Place};
 use super::table::{Cell, Table, Tone, figures, words};
 use super::units;
+use crate::counts::plural;
 use crate::group::group_by;
 use crate::result::{
     Case, CaseResult, Check, Estimate, FEWEST_REPEATS_FOR_CONFIDENCE, Latency, Measurement,
@@ -310,8 +311,8 @@ pub(super) fn title(runs: &[RunResult], index: usize) -> String {
     format!(
         "{}, {}; {} of {}; {}",
         label(runs, index).unwrap_or_else(|| run.machine.cpu.clone()),
-        units::plural(run.machine.cores.len(), "core"),
-        units::plural(run.settings.repeats, "repeat"),
+        plural(run.machine.cores.len(), "core"),
+        plural(run.settings.repeats, "repeat"),
         units::time(run.settings.duration_ms * 1e6),
         run.started,
     )

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use fifolab_check::printable;
 
 use super::units;
+use crate::counts::plural;
 use crate::result::{Core, Estimate, Machine};
 
 /// What `fifolab machine` prints.
@@ -54,9 +55,9 @@ fn cores(machine: &Machine) -> String {
     };
     format!(
         "{} on {} in {}; threads {}",
-        units::plural(machine.cores.len(), "logical CPU"),
-        units::plural(distinct(|core| core.physical), "core"),
-        units::plural(distinct(|core| core.socket), "socket"),
+        plural(machine.cores.len(), "logical CPU"),
+        plural(distinct(|core| core.physical), "core"),
+        plural(distinct(|core| core.socket), "socket"),
         if machine.pinning {
             "pinned"
         } else {

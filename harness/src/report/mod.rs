@@ -8,6 +8,7 @@ mod csv;
 mod html;
 mod machine;
 mod markdown;
+mod pen;
 mod ranking;
 mod table;
 mod terminal;
@@ -17,7 +18,9 @@ mod units;
 
 pub(crate) use self::csv::csv;
 pub(crate) use comparison::{comparison_markdown, comparison_terminal};
-pub(crate) use html::{POLICY, html};
+pub(crate) use html::html;
 pub(crate) use machine::machine;
 pub(crate) use markdown::markdown;
+pub(crate) use pen::Pen;
+pub(crate) use table::Tone;
 pub(crate) use terminal::terminal;

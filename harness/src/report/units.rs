@@ -42,10 +42,6 @@ pub(super) fn percent(fraction: f64) -> String {
     format!("{:.decimals$}%", fraction * 100.0)
 }
 
-pub(super) fn plural(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 fn scaled(mut value: f64, step: f64, units: &[&str; 4]) -> String {
     let mut unit = 0;
     while value >= 999.5 && unit + 1 < units.len() {

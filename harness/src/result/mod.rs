@@ -19,7 +19,7 @@ pub(crate) use estimate::{Estimate, FEWEST_REPEATS_FOR_CONFIDENCE, Standing, pai
 pub(crate) use machine::{Cache, ClockQuality, Core, Machine, RoundTrip};
 pub(crate) use measurement::{Check, Culprit, Latency, Measurement, Versus};
 
-use crate::pin::CoreId;
+use crate::cores::CoreId;
 pub(crate) use crate::verdict::Verdict;
 
 pub(crate) const FORMAT: &str = "fifolab-result";

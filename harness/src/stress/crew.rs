@@ -12,9 +12,10 @@ use super::player::Player;
 use super::preempt::Preemptor;
 use super::script::{Habit, Step};
 use super::stage::{Exit, Stage};
+use crate::cores::CoreId;
 use crate::gate::{Gate, dawdle};
 use crate::guard::{Beacon, TICK};
-use crate::pin::{self, CoreId};
+use crate::pin;
 
 struct Job {
     race: Arc<(Plan, Gate)>,

@@ -13,11 +13,11 @@ use super::player::Player;
 use super::report::Fault;
 use super::rig::Rig;
 use super::stage::{Exit, Stage};
-use super::text::Thousands;
 use super::veteran::{self, Veteran, Wedged};
 use super::{Stress, brim, judge};
 use crate::Capacities;
 use crate::clock::Stamper;
+use crate::counts::Thousands;
 use crate::guard::Beacon;
 use crate::pin;
 

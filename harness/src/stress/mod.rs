@@ -28,13 +28,9 @@ use std::time::Duration;
 
 pub use report::StressReport;
 #[cfg(feature = "cli")]
-pub(crate) use {
-    plan::Limits,
-    report::Fault,
-    text::{Row, Thousands},
-};
+pub(crate) use {plan::Limits, report::Fault, text::Row};
 
-use crate::pin::{self, CoreId};
+use crate::cores::{self, CoreId};
 use crate::{Contract, Subject};
 use stage::{Exit, Stage};
 
@@ -89,7 +85,7 @@ impl Stress {
             patience: Duration::from_secs(3),
             follow_up: Duration::from_millis(500),
             limits: plan::Limits::default(),
-            cores: pin::allowed_cores().to_vec(),
+            cores: cores::allowed_cores().to_vec(),
         }
     }
 

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use fifolab_check::printable;
 
 use super::report::{Fault, Finding, StressReport};
+use crate::counts::Thousands;
 
 impl Display for StressReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -84,17 +85,5 @@ pub(crate) struct Row<T>(pub(crate) &'static str, pub(crate) T);
 impl<T: Display> Display for Row<T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "\n  {:<8} {}", self.0, printable(&self.1))
-    }
-}
-
-/// A count with commas between its thousands.
-pub(crate) struct Thousands(pub(crate) u64);
-
-impl Display for Thousands {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match (self.0 / 1000, self.0 % 1000) {
-            (0, units) => f.pad(&units.to_string()),
-            (thousands, units) => f.pad(&format!("{},{units:03}", Self(thousands))),
-        }
     }
 }

@@ -147,3 +147,15 @@ fn the_page_is_written_where_asked_or_the_error_names_the_place() {
         .code(2);
     assert!(stderr(refused.get_output()).contains("inside.html"));
 }
+
+#[test]
+fn only_an_earlier_page_is_replaced_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("notes.txt");
+    std::fs::write(&file, "mine").unwrap();
+    fifolab("model 5d --html").arg(&file).assert().code(2);
+    assert_eq!(std::fs::read_to_string(&file).unwrap(), "mine");
+    for command in ["model 5d --force --html", "model 5c --html"] {
+        fifolab(command).arg(&file).assert().success();
+    }
+}

@@ -4,39 +4,31 @@ mod fork;
 mod levels;
 mod walk;
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
 use crate::{Agreement, Finding, Verdict, claims};
 
-/// A self-contained HTML page that steps through one behaviour at three levels, draws the prefix
-/// with two futures, and lists these findings.
-pub fn page(findings: &[Finding]) -> String {
-    let title = "Why the Herlihy–Wing queue is right";
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (title) }
-                link rel="icon" href="data:,";
-                style { (PreEscaped(fifolab_check::BASE_CSS)) (PreEscaped(include_str!("page.css"))) }
-            }
-            body {
-                h1 { (title) }
-                p {
-                    "An enqueue reserves the next slot and then stores its item there. A dequeue reads how many slots are "
-                    "reserved and swaps each with empty until it finds an item. The queue is linearizable, yet no step of an "
-                    "enqueue is the moment it takes effect: that depends on the future."
-                }
-                section { (three_levels()) }
-                (two_futures())
-                @if !findings.is_empty() { (table(findings)) }
-                script type="module" { (PreEscaped(include_str!("page.js"))) }
-            }
+/// The page's title.
+pub const TITLE: &str = "Why the Herlihy–Wing queue is right";
+/// What it adds to the stylesheet that all pages share.
+pub const STYLE: &str = include_str!("page.css");
+/// The module that makes its controls work.
+pub const SCRIPT: &str = include_str!("page.js");
+
+/// Steps through one behaviour at three levels, draws the prefix with two futures, and lists these
+/// findings.
+pub fn body(findings: &[Finding]) -> Markup {
+    html! {
+        h1 { (TITLE) }
+        p {
+            "An enqueue reserves the next slot and then stores its item there. A dequeue reads how many slots are "
+            "reserved and swaps each with empty until it finds an item. The queue is linearizable, yet no step of an "
+            "enqueue is the moment it takes effect: that depends on the future."
         }
-    };
-    page.into_string()
+        section { (three_levels()) }
+        (two_futures())
+        @if !findings.is_empty() { (table(findings)) }
+    }
 }
 
 fn three_levels() -> Markup {

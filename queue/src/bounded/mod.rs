@@ -27,7 +27,6 @@ mod ring;
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::iter::FusedIterator;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
 use crossbeam_utils::CachePadded;
@@ -278,31 +277,4 @@ impl<T> fmt::Debug for Bounded<T> {
     }
 }
 
-impl<T> IntoIterator for Bounded<T> {
-    type Item = T;
-    type IntoIter = IntoIter<T>;
-
-    fn into_iter(self) -> IntoIter<T> {
-        IntoIter(self)
-    }
-}
-
-/// The items of a [`Bounded`], oldest first.
-#[derive(Debug)]
-pub struct IntoIter<T>(Bounded<T>);
-
-impl<T> Iterator for IntoIter<T> {
-    type Item = T;
-
-    fn next(&mut self) -> Option<T> {
-        self.0.pop_mut()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.0.len();
-        (len, Some(len))
-    }
-}
-
-impl<T> ExactSizeIterator for IntoIter<T> {}
-impl<T> FusedIterator for IntoIter<T> {}
+crate::into_iter::define!(Bounded);

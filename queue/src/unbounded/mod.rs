@@ -23,7 +23,6 @@ mod push;
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::iter::FusedIterator;
 use core::marker::PhantomData;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -244,31 +243,4 @@ impl<T> fmt::Debug for Unbounded<T> {
     }
 }
 
-impl<T> IntoIterator for Unbounded<T> {
-    type Item = T;
-    type IntoIter = IntoIter<T>;
-
-    fn into_iter(self) -> IntoIter<T> {
-        IntoIter(self)
-    }
-}
-
-/// The items of an [`Unbounded`], oldest first.
-#[derive(Debug)]
-pub struct IntoIter<T>(Unbounded<T>);
-
-impl<T> Iterator for IntoIter<T> {
-    type Item = T;
-
-    fn next(&mut self) -> Option<T> {
-        self.0.pop_mut()
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        let len = self.0.len();
-        (len, Some(len))
-    }
-}
-
-impl<T> ExactSizeIterator for IntoIter<T> {}
-impl<T> FusedIterator for IntoIter<T> {}
+crate::into_iter::define!(Unbounded);

@@ -1,8 +1,7 @@
 //! The files that back a verdict up.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::ensure;
 use fifolab_check::format::Output;
@@ -72,10 +71,9 @@ impl EvidenceFlags {
                 flag == "--html" || self.html.as_ref() != Some(path),
                 "{flag} and --html both name {name}"
             );
-            ensure!(
-                self.force || !is_precious(path),
-                "{name} exists; choose another name, or replace it with --force"
-            );
+            if !self.force {
+                history_page::TEMPLATE.ensure_replaceable(path)?;
+            }
         }
         Ok(())
     }
@@ -114,7 +112,9 @@ impl EvidenceFlags {
             let title = name.to_string_lossy();
             let page =
                 history_page::html(&title, &checked.history, checked.contract, &checked.verdict);
-            write(&path, |out| out.write_all(page.as_bytes()))?;
+            output::save(&path, Existing::Replace, |out| {
+                out.write_all(page.as_bytes())
+            })?;
         }
         Ok(())
     }
@@ -124,25 +124,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }
 
-/// Whether `path` holds anything but an earlier page, which can be drawn again. A history cannot.
-fn is_precious(path: &Path) -> bool {
-    let is_page = || -> io::Result<bool> {
-        let mut start = Vec::new();
-        File::open(path)?.take(256).read_to_end(&mut start)?;
-        Ok(String::from_utf8_lossy(&start).contains(history_page::GENERATOR))
-    };
-    fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() > 0)
-        && !is_page().unwrap_or(false)
-}
-
 fn write_history(path: &Path, history: &History, checked: &Checked<'_>) -> io::Result<()> {
-    write(path, |out| {
+    output::save(path, Existing::Replace, |out| {
         Output::for_path(path).write(history, checked.contract, out)
     })
-}
-
-fn write(path: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    files::write(path, Existing::Replace, contents)?;
-    output::note(format_args!("wrote {}", printable(path.display())));
-    Ok(())
 }

@@ -67,7 +67,7 @@ pub(super) struct Args {
     timeout: Duration,
 
     /// Answer unknown when a search needs more memory than this
-    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = bytes, help_heading = "Limits")]
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = values::bytes, help_heading = "Limits")]
     memory: usize,
 
     /// Refuse a file with more operations than this
@@ -236,42 +236,4 @@ impl Args {
 /// Zero forbids any search that is not over at once.
 fn timeout(text: &str) -> Result<Duration, String> {
     values::duration_within(text, Duration::ZERO..=Duration::MAX)
-}
-
-/// `512MiB`, `512M` or `0.5g`, in powers of 1024; a bare number is bytes.
-fn bytes(text: &str) -> Result<usize, &'static str> {
-    let text = text.to_ascii_lowercase();
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let unit = unit
-        .strip_suffix("ib")
-        .or(unit.strip_suffix('b'))
-        .unwrap_or(unit);
-    let power = ["", "k", "m", "g", "t"]
-        .iter()
-        .position(|known| *known == unit);
-    match (number.trim().parse::<f64>(), power) {
-        (Ok(number), Some(power)) if number >= 0.0 => {
-            Ok((number * 1024_f64.powi(power as i32)) as usize)
-        }
-        _ => Err("expected a size such as 512MiB or 4GiB"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_count_in_powers_of_1024() {
-        assert_eq!(
-            ["100", "2k", "512MiB", "0.5 GB"].map(bytes),
-            [100, 2048, 1 << 29, 1 << 29].map(Ok)
-        );
-        assert!(
-            ["", "-1M", "1X", "MiB"]
-                .map(bytes)
-                .iter()
-                .all(Result::is_err)
-        );
-    }
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use clap::builder::styling::{AnsiColor, Style};
 use fifolab_check::{Contract, Verdict, printable};
 use serde::Serialize;
 
 use super::{Checked, Refusal, Spec};
 use crate::history_page::{finding, scope};
+use crate::report::{Pen, Tone};
 
 pub(super) fn text(checked: &Checked<'_>, colour: bool) -> String {
     let Checked {
@@ -16,16 +16,15 @@ pub(super) fn text(checked: &Checked<'_>, colour: bool) -> String {
         verdict,
         ..
     } = checked;
-    let style = match verdict {
-        _ if !colour => Style::new(),
-        Verdict::Ok(_) => AnsiColor::Green.on_default(),
-        Verdict::Violation(_) => AnsiColor::Red.on_default().bold(),
-        Verdict::Unknown(_) => AnsiColor::Yellow.on_default(),
+    let tone = match verdict {
+        Verdict::Ok(_) => Tone::Good,
+        Verdict::Violation(_) => Tone::Bad,
+        Verdict::Unknown(_) => Tone::Warn,
     };
     let headline = format!(
-        "{}: {style}{}{style:#}: {} ({})",
+        "{}: {}: {} ({})",
         printable(checked.file.display()),
-        verdict.name(),
+        Pen { colour }.paint(verdict.name(), tone),
         finding(verdict, *contract),
         scope(history)
     );

@@ -7,10 +7,10 @@ use anyhow::{Result, bail, ensure};
 use fifolab_check::printable;
 
 use crate::cli::values::{self, count};
+use crate::cores::CoreId;
 use crate::drive::MOST_THREADS;
 use crate::machine::placement;
 use crate::measure::Scene;
-use crate::pin::CoreId;
 use crate::subject::{ItemSize, LARGEST_BATCH};
 use crate::workload::{self, Sweep, Workload};
 

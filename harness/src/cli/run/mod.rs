@@ -10,14 +10,15 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::{ValueEnum, value_parser};
 use fifolab_check::{Contract, printable};
 
-use super::selection::{Catalog, CoreFlags, Defaults, QueueFlags};
-use super::{Status, output, values};
+use super::core_flags::CoreFlags;
+use super::queue_flags::{Catalog, Defaults, QueueFlags};
+use super::{Status, output, shell, values};
 use crate::clock::Stamper;
+use crate::cores::CoreId;
 use crate::drive::Wait;
 use crate::files::{self, Existing};
 use crate::machine::{self, Pairs, placement::Placement};
 use crate::measure::Plan;
-use crate::pin::CoreId;
 use crate::result::{FORMAT, RunResult, Settings, VERSION, Verdict};
 use crate::{interrupt, report};
 use case_flags::CaseFlags;
@@ -107,7 +108,7 @@ impl Args {
             version: VERSION,
             fifolab: env!("CARGO_PKG_VERSION").to_owned(),
             started: humantime::format_rfc3339_seconds(started).to_string(),
-            command: values::this_command(),
+            command: shell::command(std::env::args_os().skip(1)),
             interrupted: findings.cut_short,
             settings: self.settings(),
             machine,

@@ -11,10 +11,12 @@ use anyhow::{Result, bail};
 use fifolab_check::{Contract, printable};
 use indicatif::ProgressBar;
 
-use super::selection::{Catalog, CoreFlags, Defaults, QueueFlags};
-use super::{Status, output, values};
+use super::core_flags::CoreFlags;
+use super::queue_flags::{Catalog, Defaults, QueueFlags};
+use super::{Status, output, shell, values};
+use crate::counts::Thousands;
 use crate::files::{self, Existing};
-use crate::stress::{Limits, Row, Thousands};
+use crate::stress::{Limits, Row};
 use crate::subject::{ItemSize, Seat};
 use crate::{Stress, StressReport, Subject, interrupt};
 
@@ -143,7 +145,7 @@ impl Args {
 
     /// Prints the report, also if its counterexample cannot be saved.
     fn publish(&self, report: &StressReport, command: &[OsString]) -> Result<Status> {
-        let repeat = repeat::shell_line(command);
+        let repeat = shell::command(command.to_vec());
         let save = |csv| self.save(report, csv, &repeat);
         let saving = report.counterexample().map(save).transpose();
         let saved = saving.as_ref().ok().and_then(Option::as_deref);

@@ -1,14 +1,12 @@
 //! The command line that repeats one queue's hunt. The child process is started with it too, so
 //! what is printed is what ran.
 
-use std::env;
 use std::ffi::OsString;
 
 use humantime::format_duration;
 
 use super::Args;
-use crate::cli::values;
-use crate::{Stress, Subject, pin};
+use crate::{Stress, Subject, cores};
 
 impl Args {
     pub(super) fn arguments(&self, subject: &Subject, hunt: &Stress, seed: u64) -> Vec<OsString> {
@@ -17,7 +15,7 @@ impl Args {
             arguments.push(flag("plugin", library));
         }
         let number = |value: Option<usize>| value.map(|number| number.to_string());
-        let cores = Some(&hunt.cores).filter(|&cores| cores != pin::allowed_cores());
+        let cores = Some(&hunt.cores).filter(|&cores| cores != cores::allowed_cores());
         let flags = [
             ("queue", Some(subject.name().to_owned())),
             ("seed", Some(seed.to_string())),
@@ -29,7 +27,7 @@ impl Args {
             ("producers", number(self.producers)),
             ("consumers", number(self.consumers)),
             ("capacity", number(self.capacity)),
-            ("cores", cores.map(|cores| pin::core_list(cores))),
+            ("cores", cores.map(|cores| cores::core_list(cores))),
             (
                 "patience",
                 self.patience.map(|time| format_duration(time).to_string()),
@@ -48,11 +46,4 @@ impl Args {
 /// One word, so that a value may start with a dash.
 fn flag(name: &str, value: impl Into<OsString>) -> OsString {
     OsString::from_iter([format!("--{name}=").into(), value.into()])
-}
-
-/// This program with `arguments`, as a POSIX shell reads it.
-pub(super) fn shell_line(arguments: &[OsString]) -> String {
-    let program = env::args_os().next().unwrap_or_else(|| "fifolab".into());
-    let words = [&program].into_iter().chain(arguments);
-    values::shell_words(words.map(|word| word.to_string_lossy()))
 }

@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use crate::counts::plural;
 use crate::report::{self, units};
 use crate::result::RunResult;
 
@@ -9,7 +10,7 @@ pub(super) fn machine(run: &RunResult) -> Markup {
     let settings = &run.settings;
     let method = format!(
         "{} of {}, interleaved; placement {}; waiting by {}; seed {}",
-        units::plural(settings.repeats, "repeat"),
+        plural(settings.repeats, "repeat"),
         units::time(settings.duration_ms * 1e6),
         settings.placement,
         settings.wait,

@@ -9,17 +9,20 @@ mod palette;
 mod percentiles;
 mod sweeps;
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
 use super::contents;
 use super::ranking::{Goal, Judge};
 use super::table::{Cell, Table, Tone};
+use crate::page::Template;
 use crate::result::RunResult;
 use palette::Palette;
 
-/// The browser itself refuses any request that the page might make.
-pub(crate) const POLICY: &str =
-    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+const TEMPLATE: Template = Template {
+    generator: "fifolab report",
+    style: include_str!("page.css"),
+    script: include_str!("page.js"),
+};
 
 pub(crate) fn html(runs: &[RunResult]) -> String {
     let page = Page {
@@ -27,25 +30,12 @@ pub(crate) fn html(runs: &[RunResult]) -> String {
         judge: Judge::new(runs),
         palette: Palette::new(runs),
     };
-    let document = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                title { "fifolab report" }
-                style { (PreEscaped(fifolab_check::BASE_CSS)) (PreEscaped(include_str!("page.css"))) }
-            }
-            body {
-                (page.answer())
-                (page.legend())
-                main { @for (index, run) in runs.iter().enumerate() { (page.run(index, run)) } }
-                script type="module" { (PreEscaped(include_str!("page.js"))) }
-            }
-        }
+    let body = html! {
+        (page.answer())
+        (page.legend())
+        main { @for (index, run) in runs.iter().enumerate() { (page.run(index, run)) } }
     };
-    document.into_string()
+    TEMPLATE.fill("fifolab report", &body)
 }
 
 /// What every part of the page must agree on.

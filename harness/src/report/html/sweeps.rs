@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::Page;
 use super::axis::Axis;
 use super::chart::{Chart, Line, Point, extent};
+use crate::counts::plural;
 use crate::group::group_by;
 use crate::report::units;
 use crate::result::{Case, CaseResult, Estimate, Latency, Measurement, RunResult};
@@ -18,14 +19,8 @@ const GROWTHS: [Growth; 3] = [
         (true, false) => Some("each thread pushes and pops".to_owned()),
         (false, _) => None,
     },
-    |case| {
-        case.has_roles()
-            .then(|| units::plural(case.consumers, "consumer"))
-    },
-    |case| {
-        case.has_roles()
-            .then(|| units::plural(case.producers, "producer"))
-    },
+    |case| case.has_roles().then(|| plural(case.consumers, "consumer")),
+    |case| case.has_roles().then(|| plural(case.producers, "producer")),
 ];
 
 /// Throughput against threads.

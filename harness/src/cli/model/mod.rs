@@ -1,28 +1,37 @@
 //! `fifolab model`: check the claims about the models.
 
 mod overlap;
+mod text;
 
 use std::iter;
 use std::num::NonZeroU8;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::ensure;
 use fifolab_check::printable;
 use fifolab_model::{
     Agreement, Claim, Dimension, Explorer, Finding, MODELS, ModelEntry, Report, Size, Verdict,
-    claims,
+    claims, page,
 };
 use indicatif::ProgressBar;
 
+use self::text::{line, print_evidence, sized};
 use super::{Status, output, values};
-use crate::files::{self, Existing};
-use crate::stress::Thousands;
+use crate::counts::Thousands;
+use crate::files::Existing;
+use crate::page::Template;
 
 /// The version of what `--json` prints.
 const JSON_VERSION: u32 = 1;
+
+const TEMPLATE: Template = Template {
+    generator: "fifolab models page",
+    style: page::STYLE,
+    script: page::SCRIPT,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,6 +78,9 @@ pub(crate) struct Args {
     /// Write a page that steps through the argument and lists the claims checked
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Replace that file even if it is not an earlier page
+    #[arg(long, requires = "html")]
+    force: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -82,6 +94,9 @@ fn dimension(text: &str) -> Result<NonZeroU8, &'static str> {
 impl Args {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         let (model, mut claims) = self.select()?;
+        if let Some(path) = self.html.as_ref().filter(|_| !self.force) {
+            TEMPLATE.ensure_replaceable(path)?;
+        }
         self.warn_of_unused_sizes(model, &claims);
         let bar = output::progress_bar(self.max_states as u64);
         let count = model.map(|model| self.count(model, &bar)).transpose()?;
@@ -107,11 +122,10 @@ impl Args {
             print_evidence(&findings)?;
         }
         if let Some(path) = &self.html {
-            let page = fifolab_model::page(&findings);
-            files::write(path, Existing::Replace, |file| {
+            let page = TEMPLATE.fill(page::TITLE, &page::body(&findings));
+            output::save(path, Existing::Replace, |file| {
                 file.write_all(page.as_bytes())
             })?;
-            output::note(format_args!("wrote {}", printable(path.display())));
         }
         Ok(match agreement {
             Agreement::AsExpected => Status::Holds,
@@ -265,35 +279,4 @@ impl Args {
         }
         object
     }
-}
-
-fn sized(title: &str, size: Size) -> String {
-    if size == Size::default() {
-        title.into()
-    } else {
-        format!("{title} ({size})")
-    }
-}
-
-fn line(claim: &str, outcome: &str, report: &Report, time: Duration, title: &str) -> String {
-    let (states, seconds) = (Thousands(report.states as u64), time.as_secs_f64());
-    let line = format!("{claim:2}  {outcome:17} {states:>10} states {seconds:5.1} s  {title}");
-    match &report.verdict {
-        Verdict::Undecided(reason) if report.states == 0 => format!("{line}: {reason}"),
-        Verdict::Undecided(reason) => format!("{line}: {reason}; raise --max-states"),
-        Verdict::Holds | Verdict::Fails(_) => line,
-    }
-}
-
-/// The trace of each failure, after the table so that the table stays whole.
-fn print_evidence(findings: &[Finding]) -> anyhow::Result<()> {
-    for finding in findings {
-        if let Some(counterexample) = finding.report.counterexample() {
-            let (claim, outcome, title) = (finding.claim, finding.outcome(), finding.title());
-            output::print(format_args!(
-                "\n{claim} {outcome}: {title}\n{counterexample}"
-            ))?;
-        }
-    }
-    Ok(())
 }

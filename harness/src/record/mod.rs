@@ -1,19 +1,22 @@
 //! Recording what threads asked of a queue, as a history for the checker.
 
+mod history;
+mod overlap;
+
 use std::ops::Range;
 
-use fifolab_check::{Action, History, Operation};
+use fifolab_check::{Action, Operation};
 
-use crate::Capacities;
-use crate::clock::{Stamper, Ticks};
-use crate::subject::{Link, Port, Seat};
+pub(crate) use self::{history::history, overlap::overlapped};
+use crate::clock::Stamper;
+use crate::subject::{Link, Port};
 
 /// A port that writes down every call, between two fenced stamps.
 #[repr(align(128))]
 pub(crate) struct Recorder {
     port: Box<dyn Port>,
     stamper: Stamper,
-    /// Times are raw stamps until [`history`] converts them.
+    /// Times are raw stamps until [`history()`] converts them.
     log: Vec<Operation>,
     refusals_in_a_row: usize,
 }
@@ -123,68 +126,11 @@ impl Link for Recorder {
     }
 }
 
-/// The history of queue number `queue`. Thread `i` had `seats[i]` and `recorders[i]`.
-pub(crate) fn history(
-    queue: usize,
-    (capacities, capacity): (&Capacities, usize),
-    seats: &[Seat],
-    recorders: &[Recorder],
-) -> History {
-    let mut history = History::new();
-    history.set_capacity(capacities.is_exact().then_some(capacity));
-    history.reserve(recorders.iter().map(|recorder| recorder.log.len()).sum());
-    // An unbounded queue's full answers stay in: they are wrong, and the checker will say so.
-    let judges_full = capacities.is_exact() || *capacities == Capacities::Unbounded;
-    for (thread, (seat, recorder)) in (0..).zip(seats.iter().zip(recorders)) {
-        let time = |stamp| recorder.stamper.history_time(Ticks(stamp));
-        for mut operation in recorder.log.iter().copied() {
-            let belongs = match operation.action {
-                Action::Dequeue(_) => seat.pops_from == Some(queue),
-                Action::Full(_) if !judges_full => false,
-                _ => seat.pushes_to == Some(queue),
-            };
-            // The checker judges a full answer only against a bound, so give one out of reach.
-            if belongs && matches!(operation.action, Action::Full(_)) && !capacities.is_exact() {
-                history.set_capacity(Some(History::MAX_OPERATIONS));
-            }
-            if belongs {
-                operation.call = time(operation.call);
-                operation.ret = operation.ret.map(time);
-                history.push(operation.by(thread));
-            }
-        }
-    }
-    history
-}
-
-/// How many operations were in progress at the same time as one of another
-/// thread. A history with few of them says little about concurrency.
-pub(crate) fn overlapped(history: &History) -> usize {
-    let span = |operation: Operation| {
-        let ret = operation.ret.unwrap_or(u64::MAX);
-        (operation.call, ret, operation.thread)
-    };
-    let mut spans: Vec<_> = history.operations().map(span).collect();
-    spans.sort_by_key(|&(call, ..)| call);
-    // Strictly inside one another: stamps that merely tie prove no overlap.
-    let mut open: Vec<usize> = Vec::new();
-    let mut overlaps = vec![false; spans.len()];
-    for (index, &(call, _, thread)) in spans.iter().enumerate() {
-        open.retain(|&other| spans[other].1 > call);
-        for &other in open.iter().filter(|&&other| spans[other].2 != thread) {
-            overlaps[other] = true;
-            overlaps[index] = true;
-        }
-        open.push(index);
-    }
-    overlaps.into_iter().filter(|&overlap| overlap).count()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::queues::built_in;
-    use crate::subject::ItemSize;
+    use crate::subject::{ItemSize, Seat};
 
     #[test]
     fn a_long_wait_keeps_its_first_empty_answers_and_its_last() {
@@ -200,16 +146,5 @@ mod tests {
         let history = history(0, bound, &[Seat::BOTH], &[recorder]);
         assert_eq!(history.len(), REFUSALS_KEPT_IN_A_ROW + 1);
         assert!(history.operation(REFUSALS_KEPT_IN_A_ROW - 1).call > before_last.0);
-    }
-
-    #[test]
-    fn only_operations_of_different_threads_overlap() {
-        let history = History::from_iter([
-            Action::enqueue(1).during(0, 10).by(0).in_batch(),
-            Action::enqueue(2).during(0, 10).by(0).in_batch(),
-            Action::dequeue(1).during(10, 30).by(1),
-            Action::dequeue(2).during(20, 25).by(0),
-        ]);
-        assert_eq!(overlapped(&history), 2);
     }
 }

@@ -1,11 +1,10 @@
-//! The flags that say which queues to use, and on which cores.
+//! The flags that say which queues to use.
 
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use fifolab_check::printable;
 
-use crate::pin::{self, CoreId};
 use crate::{Subject, plugin, queues};
 
 /// Every queue that this binary knows.
@@ -108,29 +107,5 @@ impl QueueFlags {
             loaded.map_err(|cause| anyhow!("cannot load the plugin {file}: {}", printable(cause)))
         };
         self.plugin.iter().map(load).collect()
-    }
-}
-
-#[derive(clap::Args)]
-pub(crate) struct CoreFlags {
-    /// The cores to use, such as 0,2-5 [default: all that this process may use]
-    #[arg(long, value_name = "LIST", value_parser = pin::parse_core_list)]
-    // The full path keeps clap from reading this as a repeatable flag.
-    cores: Option<std::vec::Vec<CoreId>>,
-}
-
-impl CoreFlags {
-    pub(crate) fn is_given(&self) -> bool {
-        self.cores.is_some()
-    }
-
-    pub(crate) fn choose(&self) -> Result<Vec<CoreId>> {
-        let allowed = pin::allowed_cores();
-        let cores = self.cores.as_deref().unwrap_or(allowed);
-        if let Some(core) = cores.iter().find(|core| !allowed.contains(core)) {
-            let allowed = pin::core_list(allowed);
-            bail!("--cores names core {core}, but this process may use only {allowed}");
-        }
-        Ok(cores.to_vec())
     }
 }
