@@ -56,13 +56,11 @@ fn is_sound(explorer: &Explorer, base: HerlihyWing, may_follow: MayFollow) -> Re
         let is_possible = |value: &_| linearizations.iter().any(|state| state.sequence == *value);
         abstraction(&pair.leader, may_follow).find(|value| !is_possible(value))
     };
-    let again = impossible_value.clone();
-    explorer
-        .find(&shadowed, move |pair| impossible_value(pair).is_some())
-        .refutes(|found| {
-            let value = again(found.last()).unwrap_or_default();
-            format!("The function gives {value:?}, which no linearization of this history does.")
-        })
+    let (search, value) = explorer.find_map(&shadowed, impossible_value);
+    search.refutes(|_| {
+        let value = value.unwrap_or_default();
+        format!("The function gives {value:?}, which no linearization of this history does.")
+    })
 }
 
 /// The abstraction function: the orderings of the items in the array.

@@ -7,7 +7,7 @@ use crate::machines::herlihy_wing_ids::{self, HerlihyWingIds};
 use crate::machines::partial_order::Element;
 use crate::machines::po_fifo_p::{Guesses, PoFifoP};
 use crate::machines::po_fifo_pq::{self, Action, PoFifoPq};
-use crate::verify::steps;
+use crate::verify::{action_between, steps};
 use crate::{Machine, Observed};
 
 /// Who moves. The first slot's item comes out third, and takes effect at neither of its own steps.
@@ -141,10 +141,7 @@ impl Walk {
 
 fn step_between<M: Machine>(machine: &M, from: &M::State, to: &M::State) -> Option<String> {
     (from != to).then(|| {
-        let (action, _) = steps(machine, from)
-            .find(|(_, next)| next == to)
-            .expect("claims 1a and 1b");
-        machine.format_action(&action)
+        machine.format_action(&action_between(machine, from, to).expect("claims 1a and 1b"))
     })
 }
 

@@ -66,3 +66,12 @@ pub(crate) fn steps<M: Machine>(
             machine.within_boundary(&to).then_some((action, to))
         })
 }
+
+/// The first action that leads from one state to the other.
+pub(crate) fn action_between<M: Machine>(
+    machine: &M,
+    from: &M::State,
+    to: &M::State,
+) -> Option<M::Action> {
+    steps(machine, from).find_map(|(action, next)| (next == *to).then_some(action))
+}

@@ -21,7 +21,7 @@ pub use explorer::Explorer;
 pub(crate) use inclusion::Shadowed;
 use machine::starts;
 pub use machine::{Machine, Observed};
-pub(crate) use machine::{enabled, steps};
+pub(crate) use machine::{action_between, enabled, steps};
 pub use report::{Counterexample, Report, Verdict};
 pub use trace::{Step, Trace};
 pub use variable::Variable;

@@ -3,8 +3,7 @@
 
 use std::sync::Arc;
 
-use super::search::Behaviour;
-use super::{Explorer, Machine, Observed, Report, Variable, steps};
+use super::{Explorer, Machine, Observed, Report, Trace, Variable, steps};
 
 impl Explorer {
     /// Checks that `low` refines `high` under `mapping`.
@@ -43,15 +42,7 @@ impl Explorer {
             looks_alike,
         });
         if let Some((start, reason)) = refinement.bad_start() {
-            return Report::failing(
-                1,
-                reason,
-                Behaviour {
-                    start,
-                    steps: Vec::new(),
-                }
-                .trace(low),
-            );
+            return Report::failing(1, reason, Trace::starting_at(&start));
         }
         let shared = Arc::clone(&refinement);
         self.find_step(low, move |state| shared.bad_step(state))

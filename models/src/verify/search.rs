@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::engine::{Erased, Explored, Space};
-use super::{Explorer, Machine, Report, Trace, starts, steps};
+use super::{Explorer, Machine, Report, Trace, action_between, starts, steps};
 
 /// How a search ended.
 pub(crate) struct Search<M: Machine> {
@@ -31,17 +31,28 @@ impl Explorer {
         self.search(machine, Box::new(wanted))
     }
 
+    /// Looks for a shortest behaviour to a state in which `pick` finds something, and gives that.
+    pub(crate) fn find_map<M: Machine, T>(
+        &self,
+        machine: &M,
+        pick: impl Fn(&M::State) -> Option<T> + Send + Sync + 'static,
+    ) -> (Search<M>, Option<T>) {
+        let pick = Arc::new(pick);
+        let shared = Arc::clone(&pick);
+        let search = self.find(machine, move |state| shared(state).is_some());
+        let picked = search.found.as_ref().and_then(|found| pick(found.last()));
+        (search, picked)
+    }
+
     /// Looks for a shortest behaviour that ends in a step that `wanted_from` a state picks.
     pub(crate) fn find_step<M: Machine>(
         &self,
         machine: &M,
         wanted_from: impl Fn(&M::State) -> Option<(M::Action, M::State)> + Send + Sync + 'static,
     ) -> Search<M> {
-        let wanted_from = Arc::new(wanted_from);
-        let shared = Arc::clone(&wanted_from);
-        let mut search = self.find(machine, move |state| shared(state).is_some());
+        let (mut search, step) = self.find_map(machine, wanted_from);
         if let Some(behaviour) = &mut search.found {
-            behaviour.steps.extend(wanted_from(behaviour.last()));
+            behaviour.steps.extend(step);
         }
         search
     }
@@ -89,9 +100,10 @@ impl<M: Machine> Search<M> {
 impl<M: Machine> Behaviour<M> {
     fn along(machine: &M, way: &[Erased]) -> Self {
         let step = |pair: &[Erased]| {
-            let step =
-                steps(machine, pair[0].get()).find(|(_, to)| to == pair[1].get::<M::State>());
-            step.expect("a model's steps must be the same each time they are asked for")
+            let to: &M::State = pair[1].get();
+            let action = action_between(machine, pair[0].get(), to)
+                .expect("a model's steps must be the same each time they are asked for");
+            (action, to.clone())
         };
         Self {
             start: way[0].get::<M::State>().clone(),
