@@ -1,18 +1,12 @@
-//! The table that names the machines, and how each is built from a [`Size`].
+//! The table that names the machines.
 
 use crate::Dimension::{Consumers, Ids, Producers, Slots, Turns, Values};
+use crate::instance::{self, FIXED, ids, slots};
 use crate::machines::counter::Counter;
 use crate::machines::flag_lock::FlagLock;
-use crate::machines::herlihy_wing::HerlihyWing;
 use crate::machines::herlihy_wing_ids::HerlihyWingIds;
 use crate::machines::herlihy_wing_order::HerlihyWingOrder;
-use crate::machines::herlihy_wing_schedule::{Choice, HerlihyWingSchedule};
-use crate::machines::herlihy_wing_turns::HerlihyWingTurns;
 use crate::machines::parts::MAX_ITEMS;
-use crate::machines::peterson::{Line, Peterson};
-use crate::machines::po_fifo::PoFifo;
-use crate::machines::po_fifo_p::{Guesses, PoFifoP};
-use crate::machines::po_fifo_pq::PoFifoPq;
 use crate::machines::queue::Queue;
 use crate::{Explorer, Fifo, Report, Size};
 
@@ -103,31 +97,6 @@ const fn model(
     }
 }
 
-pub(crate) const fn slots(producers: u8, consumers: u8, values: u8, slots: u8) -> Size {
-    Size::of(&[
-        (Producers, producers),
-        (Consumers, consumers),
-        (Values, values),
-        (Slots, slots),
-    ])
-}
-
-pub(crate) const fn ids(producers: u8, consumers: u8, values: u8, ids: u8) -> Size {
-    Size::of(&[
-        (Producers, producers),
-        (Consumers, consumers),
-        (Values, values),
-        (Ids, ids),
-    ])
-}
-
-/// The size of a machine whose processes do one operation each.
-pub(crate) const fn once(producers: u8, consumers: u8) -> Size {
-    Size::of(&[(Producers, producers), (Consumers, consumers)])
-}
-
-pub(crate) const FIXED: Size = Size::of(&[]);
-
 const QUEUE: ModelEntry = model(
     "queue",
     "the sequential queue: one sequence",
@@ -160,7 +129,7 @@ const PO_FIFO: ModelEntry = ModelEntry {
         "po-fifo",
         "the partially ordered queue: overlapping enqueues stay unordered",
         ids(2, 2, 2, 2),
-        |explorer, size| explorer.count(&po_fifo(size)),
+        |explorer, size| explorer.count(&instance::po_fifo(size)),
     )
 };
 
@@ -170,7 +139,7 @@ pub(crate) const PO_FIFO_P: ModelEntry = ModelEntry {
         "po-fifo-p",
         "po-fifo with a prophecy of the order in which elements come out",
         ids(2, 1, 2, 2),
-        |explorer, size| explorer.count(&po_fifo_p(size)),
+        |explorer, size| explorer.count(&instance::po_fifo_p(size)),
     )
 };
 
@@ -180,7 +149,7 @@ pub(crate) const PO_FIFO_PQ: ModelEntry = ModelEntry {
         "po-fifo-pq",
         "po-fifo-p with the history and stuttering that locate fifo's sequence",
         ids(2, 1, 2, 2),
-        |explorer, size| explorer.count(&po_fifo_pq(size)),
+        |explorer, size| explorer.count(&instance::po_fifo_pq(size)),
     )
 };
 
@@ -188,7 +157,7 @@ pub(crate) const HERLIHY_WING: ModelEntry = model(
     "herlihy-wing",
     "the queue itself: reserve and store; read and swap",
     slots(2, 2, 2, 3),
-    |explorer, size| explorer.count(&herlihy_wing(size)),
+    |explorer, size| explorer.count(&instance::herlihy_wing(size)),
 );
 
 pub(crate) const HERLIHY_WING_IDS: ModelEntry = ModelEntry {
@@ -197,7 +166,11 @@ pub(crate) const HERLIHY_WING_IDS: ModelEntry = ModelEntry {
         "herlihy-wing-ids",
         "herlihy-wing with the history that locates it in po-fifo",
         slots(2, 2, 2, 3),
-        |explorer, size| explorer.count(&herlihy_wing_ids(size)),
+        |explorer, size| {
+            explorer.count(&HerlihyWingIds {
+                base: instance::herlihy_wing(size),
+            })
+        },
     )
 };
 
@@ -210,7 +183,7 @@ pub(crate) const HERLIHY_WING_SCHEDULE: ModelEntry = ModelEntry {
         "herlihy-wing with a prophecy of who takes each step",
         // The fewest turns in which both items can come out, the later slot's first.
         Size::of(&[(Producers, 2), (Consumers, 2), (Turns, 9)]),
-        |explorer, size| explorer.count(&herlihy_wing_schedule(size)),
+        |explorer, size| explorer.count(&instance::herlihy_wing_schedule(size)),
     )
 };
 
@@ -222,7 +195,7 @@ pub(crate) const HERLIHY_WING_ORDER: ModelEntry = ModelEntry {
         slots(3, 2, 2, 3),
         |explorer, size| {
             explorer.count(&HerlihyWingOrder {
-                base: herlihy_wing(size),
+                base: instance::herlihy_wing(size),
             })
         },
     )
@@ -246,62 +219,5 @@ pub(crate) const PETERSON: ModelEntry = model(
     "peterson",
     "flag-lock with a turn to break the tie",
     FIXED,
-    |explorer, _| explorer.count(&peterson()),
+    |explorer, _| explorer.count(&instance::peterson()),
 );
-
-pub(crate) fn po_fifo(size: Size) -> PoFifo {
-    PoFifo {
-        producers: size.at(Producers),
-        consumers: size.at(Consumers),
-        values: size.at(Values),
-        ids: size.at(Ids),
-    }
-}
-
-pub(crate) fn po_fifo_p(size: Size) -> PoFifoP {
-    PoFifoP {
-        base: po_fifo(size),
-        guesses: Guesses::AnyElement,
-    }
-}
-
-pub(crate) fn po_fifo_pq(size: Size) -> PoFifoPq {
-    PoFifoPq {
-        prophetic: po_fifo_p(size),
-    }
-}
-
-/// With no number of slots, each process does one operation.
-pub(crate) fn herlihy_wing(size: Size) -> HerlihyWing {
-    match size.get(Slots) {
-        Some(slots) => HerlihyWing::looping(
-            size.at(Producers),
-            size.at(Consumers),
-            size.at(Values),
-            slots,
-        ),
-        None => HerlihyWing::once(size.at(Producers), size.at(Consumers)),
-    }
-}
-
-pub(crate) fn herlihy_wing_ids(size: Size) -> HerlihyWingIds {
-    HerlihyWingIds {
-        base: herlihy_wing(size),
-    }
-}
-
-pub(crate) fn herlihy_wing_schedule(size: Size) -> HerlihyWingSchedule {
-    let turns = HerlihyWingTurns {
-        base: herlihy_wing(size),
-        turns: size.at(Turns),
-        starves_the_last: false,
-    };
-    HerlihyWingSchedule {
-        turns,
-        choice: Choice::Foreseen,
-    }
-}
-
-pub(crate) fn peterson() -> Peterson {
-    Peterson([Line::RaiseFlag, Line::GiveTurn])
-}

@@ -41,6 +41,7 @@
 
 mod catalog;
 mod claims;
+mod instance;
 mod machines;
 pub mod page;
 mod scenario;

@@ -4,7 +4,8 @@
 //! far. Each value of the abstraction function must be among their sequences.
 
 use super::{Claim, Twin, holds};
-use crate::catalog::{self, HERLIHY_WING_IDS, slots};
+use crate::catalog::HERLIHY_WING_IDS;
+use crate::instance::{self, slots};
 use crate::machines::herlihy_wing::HerlihyWing;
 use crate::machines::herlihy_wing_ids::{HerlihyWingIds, State};
 use crate::machines::partial_order::{Element, PartialOrder};
@@ -21,7 +22,7 @@ pub(super) const CLAIMS: &[Claim] = &[Claim {
     check: |explorer, size| {
         is_sound(
             explorer,
-            catalog::herlihy_wing(size),
+            instance::herlihy_wing(size),
             PartialOrder::may_follow,
         )
     },
@@ -29,17 +30,15 @@ pub(super) const CLAIMS: &[Claim] = &[Claim {
         Twin {
             change: "the function allows every ordering",
             size: slots(2, 2, 2, 3),
-            check: |explorer, size| is_sound(explorer, catalog::herlihy_wing(size), |_, _, _| true),
+            check: |explorer, size| {
+                is_sound(explorer, instance::herlihy_wing(size), |_, _, _| true)
+            },
         },
         Twin {
             change: "a dequeue scans from the top",
             size: slots(2, 2, 2, 3),
             check: |explorer, size| {
-                is_sound(
-                    explorer,
-                    catalog::herlihy_wing(size).scanning_from_the_top(),
-                    PartialOrder::may_follow,
-                )
+                is_sound(explorer, instance::top_scan(size), PartialOrder::may_follow)
             },
         },
     ],

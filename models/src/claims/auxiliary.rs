@@ -6,9 +6,9 @@
 use super::{Check, Claim, Twin, holds};
 use crate::Dimension::{Consumers, Producers, Turns};
 use crate::catalog::{
-    self, HERLIHY_WING_IDS, HERLIHY_WING_ORDER, HERLIHY_WING_SCHEDULE, PO_FIFO_P, PO_FIFO_PQ, ids,
-    slots,
+    HERLIHY_WING_IDS, HERLIHY_WING_ORDER, HERLIHY_WING_SCHEDULE, PO_FIFO_P, PO_FIFO_PQ,
 };
+use crate::instance::{self, ids, slots};
 use crate::machines::herlihy_wing::HerlihyWing;
 use crate::machines::herlihy_wing_ids::HerlihyWingIds;
 use crate::machines::herlihy_wing_order::HerlihyWingOrder;
@@ -22,23 +22,17 @@ pub(super) const CLAIMS: &[Claim] = &[
     claim(
         &HERLIHY_WING_IDS,
         "has exactly the behaviours of herlihy-wing",
-        |explorer, size| with_ids(explorer, size, catalog::herlihy_wing(size)),
+        |explorer, size| with_ids(explorer, size, instance::herlihy_wing(size)),
         &[Twin {
             change: "adding the ids also turns the scan round",
             size: slots(2, 2, 2, 3),
-            check: |explorer, size| {
-                with_ids(
-                    explorer,
-                    size,
-                    catalog::herlihy_wing(size).scanning_from_the_top(),
-                )
-            },
+            check: |explorer, size| with_ids(explorer, size, instance::top_scan(size)),
         }],
     ),
     claim(
         &PO_FIFO_P,
         "has exactly the behaviours of po-fifo",
-        |explorer, size| with_p(explorer, catalog::po_fifo_p(size)),
+        |explorer, size| with_p(explorer, instance::po_fifo_p(size)),
         &[Twin {
             change: "an enqueue may only guess its own element",
             size: ids(2, 1, 2, 2),
@@ -48,7 +42,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     claim(
         &PO_FIFO_PQ,
         "has exactly the behaviours of po-fifo",
-        |explorer, size| with_pq(explorer, catalog::po_fifo_p(size)),
+        |explorer, size| with_pq(explorer, instance::po_fifo_p(size)),
         &[Twin {
             change: "an enqueue may only guess its own element",
             size: ids(2, 1, 2, 2),
@@ -59,14 +53,14 @@ pub(super) const CLAIMS: &[Claim] = &[
         &HERLIHY_WING_SCHEDULE,
         "has exactly the behaviours of herlihy-wing",
         |explorer, size| {
-            let extended = catalog::herlihy_wing_schedule(size);
+            let extended = instance::herlihy_wing_schedule(size);
             with_schedule(explorer, &extended, &extended.turns)
         },
         &[Twin {
             change: "the schedule never names the last consumer",
             size: Size::of(&[(Producers, 2), (Consumers, 2), (Turns, 4)]),
             check: |explorer, size| {
-                let fair = catalog::herlihy_wing_schedule(size);
+                let fair = instance::herlihy_wing_schedule(size);
                 let turns = HerlihyWingTurns {
                     starves_the_last: true,
                     ..fair.turns
@@ -82,17 +76,12 @@ pub(super) const CLAIMS: &[Claim] = &[
     claim(
         &HERLIHY_WING_ORDER,
         "has exactly the behaviours of herlihy-wing",
-        |explorer, size| with_order(explorer, catalog::herlihy_wing(size)),
+        |explorer, size| with_order(explorer, instance::herlihy_wing(size)),
         // Claim 4c holds even of this queue, because the prophecy blocks its wrong answers.
         &[Twin {
             change: "a dequeue scans from the top",
             size: slots(2, 1, 2, 2),
-            check: |explorer, size| {
-                with_order(
-                    explorer,
-                    catalog::herlihy_wing(size).scanning_from_the_top(),
-                )
-            },
+            check: |explorer, size| with_order(explorer, instance::top_scan(size)),
         }],
     ),
 ];
@@ -117,14 +106,14 @@ const fn claim(
 fn restrictive(size: Size) -> PoFifoP {
     PoFifoP {
         guesses: Guesses::ItsOwnElement,
-        ..catalog::po_fifo_p(size)
+        ..instance::po_fifo_p(size)
     }
 }
 
 fn with_ids(explorer: &Explorer, size: Size, base: HerlihyWing) -> Report {
     explorer.same_behaviours(
         &HerlihyWingIds { base },
-        &catalog::herlihy_wing(size),
+        &instance::herlihy_wing(size),
         |state| state.base,
     )
 }

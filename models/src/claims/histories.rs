@@ -10,7 +10,8 @@ use fifolab_check::{History, Options, check};
 use stateright::Model;
 
 use super::{Claim, Twin, holds};
-use crate::catalog::{self, HERLIHY_WING, once};
+use crate::catalog::HERLIHY_WING;
+use crate::instance::{self, once};
 use crate::machines::herlihy_wing::{self, Action, HerlihyWing};
 use crate::machines::parts::{Name, Value, Variables, debug_by_variables};
 use crate::{Explorer, Report};
@@ -21,16 +22,11 @@ pub(super) const CLAIMS: &[Claim] = &[Claim {
     statement: "has only histories that the checker passes",
     size: once(3, 2),
     expected: holds,
-    check: |explorer, size| all_pass(explorer, catalog::herlihy_wing(size)),
+    check: |explorer, size| all_pass(explorer, instance::herlihy_wing(size)),
     twins: &[Twin {
         change: "a dequeue scans from the top",
         size: once(2, 1),
-        check: |explorer, size| {
-            all_pass(
-                explorer,
-                catalog::herlihy_wing(size).scanning_from_the_top(),
-            )
-        },
+        check: |explorer, size| all_pass(explorer, instance::top_scan(size)),
     }],
 }];
 

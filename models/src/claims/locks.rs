@@ -1,7 +1,8 @@
 //! Claim 5: a lost update, and a lock proved by induction.
 
 use super::{Check, Claim, Twin, fails, holds};
-use crate::catalog::{self, COUNTER, FIXED, FLAG_LOCK, PETERSON};
+use crate::catalog::{COUNTER, FLAG_LOCK, PETERSON};
+use crate::instance::{self, FIXED};
 use crate::machines::counter::{self, Counter};
 use crate::machines::flag_lock::FlagLock::{
     self, DoesNotWait, WaitsForItsOwnFlag, WaitsForTheOtherFlag,
@@ -91,7 +92,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         twins: &[twin("a turn breaks the tie", |explorer, _| {
-            is_a_lock(explorer, catalog::peterson())
+            is_a_lock(explorer, instance::peterson())
         })],
         ..claim("5g", &FLAG_LOCK, "never deadlocks", fails, |explorer, _| {
             explorer.never_deadlocks(&LOCK)
@@ -107,7 +108,7 @@ pub(super) const CLAIMS: &[Claim] = &[
             &PETERSON,
             "never deadlocks, and keeps mutual exclusion",
             holds,
-            |explorer, _| is_a_lock(explorer, catalog::peterson()),
+            |explorer, _| is_a_lock(explorer, instance::peterson()),
         )
     },
 ];

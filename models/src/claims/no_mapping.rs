@@ -2,7 +2,8 @@
 
 use super::{Claim, Twin};
 use crate::Dimension::{Producers, Slots, Values};
-use crate::catalog::{self, HERLIHY_WING, slots};
+use crate::catalog::HERLIHY_WING;
+use crate::instance::{self, slots};
 use crate::machines::herlihy_wing_calls::HerlihyWingCalls;
 use crate::{Explorer, Report, Size, Trace};
 
@@ -28,7 +29,7 @@ pub(super) const CLAIMS: &[Claim] = &[Claim {
 }];
 
 fn has_simulation(explorer: &Explorer, size: Size) -> Report {
-    let base = catalog::herlihy_wing(size);
+    let base = instance::herlihy_wing(size);
     explorer.simulates(&HerlihyWingCalls { base }, &base.fifo())
 }
 

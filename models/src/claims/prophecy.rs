@@ -2,7 +2,8 @@
 
 use super::{Claim, Twin, holds};
 use crate::Dimension::{Consumers, Producers, Turns};
-use crate::catalog::{self, HERLIHY_WING, HERLIHY_WING_ORDER, HERLIHY_WING_SCHEDULE, once, slots};
+use crate::catalog::{HERLIHY_WING, HERLIHY_WING_ORDER, HERLIHY_WING_SCHEDULE};
+use crate::instance::{self, once, slots};
 use crate::machines::herlihy_wing_order::{self, HerlihyWingOrder};
 use crate::machines::herlihy_wing_schedule::{self, Choice, HerlihyWingSchedule};
 use crate::machines::timed_queue::{self, Effect, TimedQueue};
@@ -77,7 +78,7 @@ fn two_points_suffice(size: Size) -> bool {
 fn by_schedule(explorer: &Explorer, size: Size, choice: Choice) -> Report {
     let low = HerlihyWingSchedule {
         choice,
-        ..catalog::herlihy_wing_schedule(size)
+        ..instance::herlihy_wing_schedule(size)
     };
     let high = low.turns.base.timed_queue(Effect::AtBeginOrEnd);
     refines_queue(
@@ -90,7 +91,7 @@ fn by_schedule(explorer: &Explorer, size: Size, choice: Choice) -> Report {
 
 /// Tries every choice for every behaviour, so a failure rules out every prophecy at once.
 fn by_some_choice(explorer: &Explorer, size: Size, effect: Effect) -> Report {
-    let low = catalog::herlihy_wing(size);
+    let low = instance::herlihy_wing(size);
     explorer
         .implements(&low, &low.timed_queue(effect))
         .because("No choice of the instants at which the enqueues take effect gives this order.")
@@ -101,7 +102,7 @@ fn by_order(
     size: Size,
     mapping: fn(&herlihy_wing_order::State) -> timed_queue::State,
 ) -> Report {
-    let base = catalog::herlihy_wing(size);
+    let base = instance::herlihy_wing(size);
     refines_queue(
         explorer,
         &HerlihyWingOrder { base },

@@ -1,7 +1,8 @@
 //! Claim 1: the queue refines `fifo`, by way of `po-fifo`.
 
 use super::{Claim, Twin, holds};
-use crate::catalog::{self, HERLIHY_WING_IDS, PO_FIFO_PQ, ids, slots};
+use crate::catalog::{HERLIHY_WING_IDS, PO_FIFO_PQ};
+use crate::instance::{self, ids, slots};
 use crate::machines::herlihy_wing::HerlihyWing;
 use crate::machines::herlihy_wing_ids::{self, HerlihyWingIds};
 use crate::machines::partial_order::PartialOrder;
@@ -18,7 +19,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         check: |explorer, size| {
             refines_po_fifo(
                 explorer,
-                catalog::herlihy_wing(size),
+                instance::herlihy_wing(size),
                 herlihy_wing_ids::State::as_po_fifo,
             )
         },
@@ -29,7 +30,7 @@ pub(super) const CLAIMS: &[Claim] = &[
                 check: |explorer, size| {
                     refines_po_fifo(
                         explorer,
-                        catalog::herlihy_wing(size).scanning_from_the_top(),
+                        instance::top_scan(size),
                         herlihy_wing_ids::State::as_po_fifo,
                     )
                 },
@@ -38,7 +39,7 @@ pub(super) const CLAIMS: &[Claim] = &[
                 change: "the mapping orders items by slot",
                 size: slots(2, 2, 2, 3),
                 check: |explorer, size| {
-                    refines_po_fifo(explorer, catalog::herlihy_wing(size), ordered_by_slot)
+                    refines_po_fifo(explorer, instance::herlihy_wing(size), ordered_by_slot)
                 },
             },
         ],
@@ -72,7 +73,7 @@ fn refines_fifo(
     size: Size,
     mapping: fn(&po_fifo_pq::State) -> fifo::State,
 ) -> Report {
-    let low = catalog::po_fifo_pq(size);
+    let low = instance::po_fifo_pq(size);
     explorer.refines(&low, &low.fifo(), mapping)
 }
 
