@@ -9,7 +9,8 @@ use crate::instance::{self, slots};
 use crate::machines::herlihy_wing::HerlihyWing;
 use crate::machines::herlihy_wing_ids::{HerlihyWingIds, State};
 use crate::machines::partial_order::{Element, PartialOrder};
-use crate::machines::parts::{Sequence, Value, orderings};
+use crate::machines::parts::{Sequence, Value};
+use crate::machines::sequences::orderings;
 use crate::verify::Shadowed;
 use crate::{Explorer, Report};
 

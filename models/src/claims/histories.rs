@@ -13,7 +13,8 @@ use super::{Claim, Twin, holds};
 use crate::catalog::HERLIHY_WING;
 use crate::instance::{self, once};
 use crate::machines::herlihy_wing::{self, Action, HerlihyWing};
-use crate::machines::parts::{Name, Value, Variables, debug_by_variables};
+use crate::machines::parts::{Name, Value};
+use crate::machines::printing::{Variables, debug_by_variables};
 use crate::{Explorer, Report};
 
 pub(super) const CLAIMS: &[Claim] = &[Claim {

@@ -8,10 +8,8 @@ use std::fmt::DebugStruct;
 use stateright::Model;
 
 use super::Interface;
-use super::parts::{
-    MAX_ITEMS, MAX_PROCESSES, Name, OrBlank, PerProcess, Sequence, Value, Variables,
-    debug_by_variables, for_each_of,
-};
+use super::parts::{MAX_ITEMS, MAX_PROCESSES, Name, PerProcess, Sequence, Value, for_each_of};
+use super::printing::{Variables, debug_by_variables, or_blanks};
 use crate::Observed;
 
 /// The specification of a linearizable queue whose dequeue waits while it is empty.
@@ -162,10 +160,7 @@ impl Variables for State {
         self.interface.list(out);
         out.field("sequence", &self.sequence)
             .field("pending", &names_of(&self.pending))
-            .field(
-                "taken",
-                &self.taken.into_iter().map(OrBlank).collect::<Vec<_>>(),
-            );
+            .field("taken", &or_blanks(&self.taken));
     }
 }
 

@@ -5,7 +5,9 @@ use std::fmt::DebugStruct;
 
 use stateright::Model;
 
-use super::parts::{Name, Variables, debug_by_variables, sequences};
+use super::parts::Name;
+use super::printing::{Variables, debug_by_variables};
+use super::sequences::sequences;
 
 /// The lock, by what a waiting process waits for.
 #[derive(Clone, Copy)]

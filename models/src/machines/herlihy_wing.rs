@@ -9,9 +9,8 @@ use std::fmt::{self, Debug, DebugStruct};
 
 use stateright::Model;
 
-use super::parts::{
-    Name, OrBlank, PerProcess, Sequence, Value, Variables, debug_by_variables, for_each_of,
-};
+use super::parts::{Name, PerProcess, Sequence, Value, for_each_of};
+use super::printing::{Variables, debug_by_variables, or_blanks};
 use super::timed_queue::{Effect, TimedQueue};
 use super::{Fifo, Interface, queue::Queue};
 use crate::Observed;
@@ -366,10 +365,8 @@ impl Debug for Consumer {
 
 impl State {
     pub(super) fn list_memory(&self, out: &mut DebugStruct<'_, '_>) {
-        out.field("back", &self.back).field(
-            "slots",
-            &self.slots.into_iter().map(OrBlank).collect::<Vec<_>>(),
-        );
+        out.field("back", &self.back)
+            .field("slots", &or_blanks(&self.slots));
     }
 }
 

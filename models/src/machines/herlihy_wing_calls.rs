@@ -6,7 +6,8 @@ use stateright::Model;
 
 use super::Interface;
 use super::herlihy_wing::{self, HerlihyWing};
-use super::parts::{Name, PerProcess, Value, Variables, debug_by_variables, for_each_of};
+use super::parts::{Name, PerProcess, Value, for_each_of};
+use super::printing::{Variables, debug_by_variables};
 use crate::Observed;
 use crate::verify::enabled;
 

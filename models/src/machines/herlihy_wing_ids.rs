@@ -9,8 +9,9 @@ use stateright::Model;
 use super::Interface;
 use super::herlihy_wing::{self, Action, HerlihyWing};
 use super::partial_order::{Element, PartialOrder};
-use super::parts::{PerProcess, Variables, debug_by_variables};
+use super::parts::PerProcess;
 use super::po_fifo::{self, PoFifo};
+use super::printing::{Variables, debug_by_variables};
 use crate::Observed;
 
 #[derive(Clone, Copy)]

@@ -13,7 +13,9 @@ use super::herlihy_wing::{
     Action::{Store, Swap},
     HerlihyWing,
 };
-use super::parts::{Name, OrBlank, Sequence, Variables, debug_by_variables, orderings};
+use super::parts::{Name, Sequence};
+use super::printing::{OrBlank, Variables, debug_by_variables};
+use super::sequences::orderings;
 use super::{Interface, queue, timed_queue};
 use crate::Observed;
 use crate::verify::enabled;

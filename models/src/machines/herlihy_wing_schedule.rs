@@ -10,7 +10,9 @@ use stateright::Model;
 
 use super::herlihy_wing::{self, Action};
 use super::herlihy_wing_turns::{self, HerlihyWingTurns, Turn};
-use super::parts::{Name, Sequence, Value, Variables, appended, debug_by_variables, sequences};
+use super::parts::{Name, Sequence, Value};
+use super::printing::{Variables, debug_by_variables};
+use super::sequences::{appended, sequences};
 use super::{Interface, queue, timed_queue};
 use crate::Observed;
 

@@ -8,7 +8,8 @@ use std::fmt::DebugStruct;
 use stateright::Model;
 
 use super::herlihy_wing::{self, HerlihyWing};
-use super::parts::{Name, Variables, debug_by_variables};
+use super::parts::Name;
+use super::printing::{Variables, debug_by_variables};
 use crate::verify::enabled;
 
 #[derive(Clone, Copy)]

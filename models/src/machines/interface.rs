@@ -2,9 +2,9 @@
 
 use std::fmt::DebugStruct;
 
-use super::parts::{
-    Name, PerProcess, Value, Variables, debug_by_variables, for_each_of, sequences,
-};
+use super::parts::{Name, PerProcess, Value, for_each_of};
+use super::printing::{Variables, debug_by_variables};
+use super::sequences::sequences;
 
 /// What the callers of a queue see: who is in the middle of what, and what each dequeuer last got.
 ///

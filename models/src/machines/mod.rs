@@ -20,7 +20,9 @@ pub(crate) mod peterson;
 pub(crate) mod po_fifo;
 pub(crate) mod po_fifo_p;
 pub(crate) mod po_fifo_pq;
+pub(crate) mod printing;
 pub(crate) mod queue;
+pub(crate) mod sequences;
 pub(crate) mod timed_queue;
 
 pub use fifo::Fifo;

@@ -3,7 +3,8 @@
 use std::fmt::{self, Debug, DebugStruct};
 use std::iter;
 
-use super::parts::{MAX_ITEMS, Value, Variables};
+use super::parts::{MAX_ITEMS, Value};
+use super::printing::Variables;
 
 /// A value with an id, which tells equal values apart. Printed as `a0`, `a1`, `b0`, ...
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

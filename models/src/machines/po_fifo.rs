@@ -9,7 +9,8 @@ use stateright::Model;
 
 use super::Interface;
 use super::partial_order::{Element, PartialOrder};
-use super::parts::{Name, OrBlank, PerProcess, Variables, debug_by_variables, for_each_of};
+use super::parts::{Name, PerProcess, for_each_of};
+use super::printing::{Variables, debug_by_variables, or_blanks};
 use crate::Observed;
 
 #[derive(Clone, Copy)]
@@ -141,10 +142,7 @@ impl Variables for State {
     fn list(&self, out: &mut DebugStruct<'_, '_>) {
         self.interface.list(out);
         self.order.list(out);
-        out.field(
-            "adding",
-            &self.adding.into_iter().map(OrBlank).collect::<Vec<_>>(),
-        );
+        out.field("adding", &or_blanks(&self.adding));
     }
 }
 

@@ -8,12 +8,13 @@ use std::fmt::DebugStruct;
 use stateright::Model;
 
 use super::partial_order::Element;
-use super::parts::{Sequence, Variables, debug_by_variables};
+use super::parts::Sequence;
 use super::po_fifo::{
     self,
     Action::{BeginEnqueue, EndDequeue},
     PoFifo,
 };
+use super::printing::{Variables, debug_by_variables};
 use crate::verify::enabled;
 
 #[derive(Clone, Copy)]

@@ -11,9 +11,10 @@ use std::fmt::DebugStruct;
 use stateright::Model;
 
 use super::partial_order::Element;
-use super::parts::{Name, Sequence, Variables, debug_by_variables};
+use super::parts::{Name, Sequence};
 use super::po_fifo::Action::{BeginDequeue, BeginEnqueue, EndDequeue, EndEnqueue};
 use super::po_fifo_p::{self, PoFifoP};
+use super::printing::{Variables, debug_by_variables};
 use super::{Fifo, Interface, fifo};
 use crate::Observed;
 use crate::verify::enabled;

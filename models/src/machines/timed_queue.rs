@@ -8,7 +8,8 @@ use std::fmt::DebugStruct;
 
 use stateright::Model;
 
-use super::parts::{PerProcess, Value, Variables, debug_by_variables, for_each_of};
+use super::parts::{PerProcess, Value, for_each_of};
+use super::printing::{Variables, debug_by_variables};
 use super::{Interface, fifo, queue};
 use crate::Observed;
 
