@@ -4,44 +4,19 @@
 //! and a hypervisor may move it, so that two runs in a row would meet different machines.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::sync::{Arc, LazyLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use core_affinity::CoreId;
-
-/// The cores that threads are pinned to, in turn: the first two of the allowed ones that accept a
-/// thread. With fewer than two, the figures say little.
-pub fn cores() -> &'static [usize] {
-    static CORES: LazyLock<Vec<usize>> = LazyLock::new(|| {
-        let accepts = |&id: &usize| thread::spawn(move || pin(id)).join().unwrap_or(false);
-        let allowed = core_affinity::get_core_ids().unwrap_or_default();
-        allowed
-            .iter()
-            .map(|core| core.id)
-            .filter(accepts)
-            .take(2)
-            .collect()
-    });
-    &CORES
-}
-
-fn pin(id: usize) -> bool {
-    core_affinity::set_for_current(CoreId { id })
-}
+use crate::cores::{cores, is_crowded, take_seat};
 
 type Job = Box<dyn FnOnce() + Send>;
 
 /// The calling thread, which is member 0 and stays pinned afterwards, and its helpers.
 pub(crate) struct Crew {
     helpers: Vec<(Sender<Job>, JoinHandle<()>)>,
-}
-
-/// Whether `threads` threads have to share cores.
-pub(crate) fn is_crowded(threads: usize) -> bool {
-    threads > cores().len().max(1)
 }
 
 impl Crew {
@@ -106,12 +81,6 @@ impl Drop for Crew {
             drop(jobs);
             helper.join().expect("a helper that panics aborts");
         }
-    }
-}
-
-fn take_seat(index: usize) {
-    if !cores().is_empty() {
-        pin(cores()[index % cores().len()]);
     }
 }
 

@@ -4,14 +4,19 @@
 //! checks that the items which came out add up to those that went in.
 
 mod compare;
+mod cores;
 mod crew;
 mod item;
 mod queue;
 mod row;
+mod table;
+mod target;
 mod waiting;
 mod workload;
 
 pub use compare::{Comparison, Plan, Quartiles, compare, fairest_waiting};
-pub use crew::cores;
-pub use row::{Bench, Row, Side, Target, rows};
+pub use cores::cores;
+pub use row::{Bench, Row, Side};
+pub use table::rows;
+pub use target::Target;
 pub use waiting::Waiting;
