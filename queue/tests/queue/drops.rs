@@ -4,8 +4,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fifolab_queue::{Bounded, Unbounded};
 
+use crate::allocator::usage;
 use crate::fifo::{Fifo, for_each_queue};
-use crate::memory::usage;
 use crate::tracked::{Ledger, Tracked};
 
 /// Several of `Unbounded`'s blocks.

@@ -1,5 +1,6 @@
 //! The queues as their users see them, on real threads. `loom-tests/` covers their interleavings.
 
+mod allocator;
 mod drops;
 mod fifo;
 mod herlihy_wing;
