@@ -3,6 +3,7 @@
 mod order;
 mod scratch;
 mod site;
+mod suite;
 
 use std::env;
 use std::process::ExitCode;
@@ -10,8 +11,9 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 
 use crate::order::Order;
-use crate::scratch::{Scratch, Suite};
+use crate::scratch::Scratch;
 use crate::site::{EXCUSE, Site};
+use crate::suite::Suite;
 
 const USAGE: &str = "\
 Weakens each atomic ordering and fence in queue/src, one at a time, in a scratch copy under target/,

@@ -1,24 +1,19 @@
-//! The scratch copy, and the loom suite built from it.
+//! The scratch copy of the workspace.
 //!
 //! In the copy, every ordering asks the environment whether it is the one to be weakened. So one
 //! build serves all weakenings.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 
-use crate::order::Order;
 use crate::site::Site;
+use crate::suite::Suite;
 
 /// The packages that the loom suite is built from.
 const FOLDERS: [&str; 4] = ["checker", "loom-tests", "models", "queue"];
-
-/// Each is a module of `queue/src` and of the suite.
-const QUEUES: [&str; 3] = ["bounded", "herlihy_wing", "unbounded"];
 
 /// Added to the copy's `lib.rs`.
 const SWITCH: &str = r#"
@@ -82,33 +77,7 @@ impl Scratch {
             .context("another run is using the scratch copy")?;
         self.write(&copy)
             .with_context(|| format!("writing {}", copy.display()))?;
-        let output = Command::new(env!("CARGO"))
-            .args([
-                "test",
-                "--package=fifolab-loom-tests",
-                "--test=loom",
-                "--no-run",
-            ])
-            .arg("--message-format=json-render-diagnostics")
-            .env("CARGO_TARGET_DIR", home.join("target"))
-            .current_dir(&copy)
-            .stderr(Stdio::inherit())
-            .output()
-            .context("running cargo")?;
-        ensure!(output.status.success(), "the scratch copy does not build");
-        let messages =
-            serde_json::Deserializer::from_slice(&output.stdout).into_iter::<serde_json::Value>();
-        let suite = messages.flatten().find_map(|message| {
-            let is_suite = message["target"]["kind"][0] == "test";
-            message["executable"]
-                .as_str()
-                .filter(|_| is_suite)
-                .map(PathBuf::from)
-        });
-        Ok(Suite {
-            program: suite.context("cargo named no test program")?,
-            _lock: lock,
-        })
+        Suite::build(&copy, &home.join("target"), lock)
     }
 
     fn write(&self, copy: &Path) -> Result<()> {
@@ -176,91 +145,4 @@ fn write_as_old_as(original: &Path, copy: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = File::create(copy)?;
     file.write_all(bytes)?;
     Ok(file.set_modified(original.metadata()?.modified()?)?)
-}
-
-/// The test program, kept from other runs for as long as this lives.
-pub(crate) struct Suite {
-    program: PathBuf,
-    _lock: File,
-}
-
-impl Suite {
-    /// Makes sure that a failure means something: the tests exist, and pass with nothing weakened.
-    pub(crate) fn passes_unweakened(&self, sites: &[&Site]) -> Result<()> {
-        for queue in sites
-            .iter()
-            .flat_map(|site| queues(site))
-            .collect::<BTreeSet<_>>()
-        {
-            eprintln!("running {queue} with nothing weakened");
-            if let Some(failure) = self.run(queue, "", Order::Relaxed)? {
-                bail!("{queue} fails with nothing weakened: {failure}");
-            }
-        }
-        Ok(())
-    }
-
-    /// How the suite fails with `site` weakened to `order`, if it does.
-    pub(crate) fn failure(&self, site: &Site, order: Order) -> Result<Option<String>> {
-        let mut runs = queues(site)
-            .into_iter()
-            .map(|queue| self.run(queue, &site.key(), order));
-        runs.find_map(Result::transpose).transpose()
-    }
-
-    fn run(&self, queue: &str, site: &str, order: Order) -> Result<Option<String>> {
-        let output = Command::new(&self.program)
-            .args(["--exact", "--nocapture"])
-            .arg(format!(
-                "{queue}::every_small_program_is_linearizable_with_no_race_or_leak"
-            ))
-            .env("WEAKEN_SITE", site)
-            .env("WEAKEN_TO", (order as usize).to_string())
-            .env("RUST_BACKTRACE", "0")
-            .output()
-            .context("running the loom suite")?;
-        if output.status.success() {
-            ensure!(
-                String::from_utf8_lossy(&output.stdout).contains(" 1 passed"),
-                "the suite has no test for {queue}"
-            );
-            return Ok(None);
-        }
-        let report = String::from_utf8_lossy(&output.stderr);
-        // Anything but the suite's own failure, such as being killed, is no evidence.
-        let failure = summary(&report).or_else(|| crash(&report));
-        failure.map(Some).with_context(|| {
-            format!(
-                "the suite for {queue} ended with {}:\n{report}",
-                output.status
-            )
-        })
-    }
-}
-
-/// The queues that use the file of `site`.
-fn queues(site: &Site) -> Vec<&'static str> {
-    let own = QUEUES
-        .into_iter()
-        .find(|queue| site.file.starts_with(queue));
-    own.map_or(QUEUES.to_vec(), |queue| vec![queue])
-}
-
-/// The kind of failure and the scripts that showed it, from what `Family::check` panics with.
-fn summary(report: &str) -> Option<String> {
-    let (scenario, cause) = report.split_once("\nfails with: ")?;
-    let scripts = scenario.rsplit_once("threads ")?.1.split_once(", then")?.0;
-    let kind = match cause.split([':', '\n']).next()? {
-        "Causality violation" => "data race",
-        "violation" => "not linearizable",
-        other => other,
-    };
-    Some(format!("{kind} in {scripts}"))
-}
-
-/// The message of a panic that ended the process, as a failed check on a raw pointer does.
-fn crash(report: &str) -> Option<String> {
-    let (before, _) = report.split_once("non-unwinding panic")?;
-    let message = before.split_once(" panicked at ")?.1.lines().nth(1)?;
-    Some(format!("crash: {message}"))
 }
