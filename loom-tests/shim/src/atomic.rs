@@ -9,8 +9,8 @@ use std::thread::panicking;
 use loom::sync::atomic::AtomicU64 as LoomAtomic;
 
 use crate::conflict::Accesses;
-use crate::execution::Race;
 use crate::lifetime::Serial;
+use crate::race::Race;
 use crate::sleep::Access;
 
 /// The serial number that all `SeqCst` fences share, and no atomic has.

@@ -1,26 +1,14 @@
-//! Running a program under loom, and the state that lasts for one of its executions.
-//!
-//! loom's threads are coroutines of one system thread, so they share its thread-locals.
+//! Running a program under loom, once for each interleaving of a search.
 
-use std::cell::{Cell, RefCell};
-use std::mem::ManuallyDrop;
-use std::rc::Rc;
+use std::cell::Cell;
 
-use loom::thread::{self, Thread};
-
-use crate::conflict::{Accesses, Marker};
-use crate::sleep::{Access, SleepSets, Step};
-use crate::{lifetime, moment};
+use crate::{lifetime, race};
 
 /// loom takes an execution with more steps than this for a livelock.
 const MAX_STEPS: usize = 4_000;
 
 thread_local! {
     static EXECUTIONS: Cell<u64> = const { Cell::new(0) };
-    static SEARCH: Cell<Search> = const { Cell::new(Search::Exhaustive) };
-    static SLEEP_SETS: RefCell<Option<SleepSets>> = const { RefCell::new(None) };
-    /// Set while several threads run.
-    static RACE: RefCell<Option<Rc<Race>>> = const { RefCell::new(None) };
 }
 
 /// Which interleavings to try.
@@ -35,7 +23,7 @@ pub enum Search {
 }
 
 /// Runs `program` in each interleaving of the `search`, and returns how many ran. `program` starts
-/// its threads with [`concurrently`].
+/// its threads with [`concurrently`](crate::concurrently).
 ///
 /// # Panics
 ///
@@ -52,130 +40,11 @@ pub fn explore(search: Search, program: impl Fn() + Send + Sync + 'static) -> u6
     model.max_permutations = None;
 
     EXECUTIONS.set(0);
-    SEARCH.set(search);
-    SLEEP_SETS.set((search == Search::Exhaustive).then(SleepSets::default));
+    race::begin_search(search);
     model.check(move || {
         EXECUTIONS.set(EXECUTIONS.get() + 1);
-        RACE.set(None);
+        race::begin_execution();
         lifetime::without_leaks(&program);
     });
     EXECUTIONS.get()
-}
-
-/// Runs `work(&shared, i)` for each `i` below `threads`, each on a loom thread of its own, and
-/// hands `shared` back with the results. The search ends here: call it once in a program.
-pub fn concurrently<S: 'static, R: 'static>(
-    shared: S,
-    threads: usize,
-    work: impl Fn(&S, usize) -> R + 'static,
-) -> (S, Vec<R>) {
-    let race = Race::begin(threads);
-    // After a failure, dropping a queue would only fail again and abort the process.
-    let shared = Rc::new(ManuallyDrop::new(shared));
-    let run = Rc::new(move |shared: &S, index| {
-        moment::begin_thread(index);
-        race.took(Access::Resume, 0);
-        let result = work(shared, index);
-        race.finish();
-        result
-    });
-    let spawn = |index| {
-        let (run, shared) = (Rc::clone(&run), Rc::clone(&shared));
-        thread::spawn(move || run(&shared, index))
-    };
-    // The caller is thread 0: each further thread costs loom a fresh stack in every execution.
-    let others: Vec<_> = (1..threads).map(spawn).collect();
-    let mut results = vec![run(&shared, 0)];
-    results.extend(others.into_iter().map(|other| other.join().unwrap()));
-    let shared = Rc::into_inner(shared).expect("every thread has ended");
-    (ManuallyDrop::into_inner(shared), results)
-}
-
-/// loom's `yield_now`: lets another thread take a step.
-///
-/// A turn of a wait loop that changed nothing might as well not have run, and the search finds the
-/// execution without it. Branching on would never end: two waiters can keep a third thread out.
-pub fn yield_now() {
-    let Some(race) = Race::current() else {
-        return thread::yield_now();
-    };
-    if race.idle[moment::thread()].replace(true) && SEARCH.get() != Search::Unpruned {
-        race.abandon();
-    }
-    thread::yield_now();
-    race.took(Access::Resume, 0);
-}
-
-/// What the threads of one [`concurrently`] share.
-#[derive(Default)]
-pub(crate) struct Race {
-    threads: usize,
-    finished: RefCell<Vec<Thread>>,
-    /// Whether the rest of this execution is only being run to its end.
-    abandoned: Cell<bool>,
-    /// For each thread, whether it has yielded and changed no atomic since.
-    idle: [Cell<bool>; loom::MAX_THREADS],
-    pub(crate) fence: Marker,
-    pub(crate) fences: RefCell<Accesses>,
-}
-
-impl Race {
-    fn begin(threads: usize) -> Rc<Self> {
-        SLEEP_SETS.with_borrow_mut(|sleep_sets| match sleep_sets {
-            Some(sleep_sets) if threads == 2 => sleep_sets.begin_execution(),
-            _ => *sleep_sets = None,
-        });
-        let race = Rc::new(Self {
-            threads,
-            ..Self::default()
-        });
-        RACE.set(Some(Rc::clone(&race)));
-        race
-    }
-
-    pub(crate) fn current() -> Option<Rc<Self>> {
-        RACE.with_borrow(Clone::clone)
-    }
-
-    /// Notes a step of the calling thread that read the `value`th value of its atomic.
-    pub(crate) fn took(&self, access: Access, value: usize) {
-        let is_redundant = |sleep_sets: &mut SleepSets| {
-            sleep_sets.is_redundant(
-                Step {
-                    thread: moment::thread(),
-                    access,
-                },
-                value,
-            )
-        };
-        if !self.abandoned.get()
-            && SLEEP_SETS.with_borrow_mut(|sets| sets.as_mut().is_some_and(is_redundant))
-        {
-            self.abandon();
-        }
-    }
-
-    /// Notes that the calling thread has changed the value of an atomic.
-    pub(crate) fn progressed(&self) {
-        self.idle[moment::thread()].set(false);
-    }
-
-    /// loom cannot stop halfway, but it can run to the end without branching.
-    pub(crate) fn abandon(&self) {
-        self.abandoned.set(true);
-        loom::skip_branch();
-    }
-
-    /// Waits for all threads to finish. loom would otherwise try each join both before and after
-    /// its thread's end, and double the search for each thread.
-    fn finish(&self) {
-        if self.finished.borrow().len() + 1 < self.threads {
-            self.finished.borrow_mut().push(thread::current());
-            thread::park();
-        } else {
-            RACE.set(None);
-            self.abandon();
-            self.finished.take().iter().for_each(Thread::unpark);
-        }
-    }
 }

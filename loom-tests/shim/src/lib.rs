@@ -16,11 +16,13 @@ mod conflict;
 mod execution;
 mod lifetime;
 mod moment;
+mod race;
 mod sleep;
 mod unsafe_cell;
 
-pub use execution::{Search, concurrently, explore};
+pub use execution::{Search, explore};
 pub use moment::{Moment, span};
+pub use race::concurrently;
 
 /// Stands in for `loom::alloc`.
 pub mod alloc {
@@ -34,7 +36,7 @@ pub mod cell {
 
 /// Stands in for `loom::thread`.
 pub mod thread {
-    pub use crate::execution::yield_now;
+    pub use crate::race::yield_now;
 }
 
 /// Stands in for `loom::sync`.

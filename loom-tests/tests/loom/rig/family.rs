@@ -4,37 +4,13 @@ use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 use std::time::Instant;
-use std::{env, fmt, thread};
+use std::{fmt, thread};
 
 use super::scenario::{Scenario, programs};
 use fifolab_loom_shim::Search;
 
 use super::run::{Explored, explore};
 use super::{Ending, Op, Start, Subject};
-
-/// How far the suite looks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Depth {
-    /// What `cargo test` runs.
-    Quick,
-    /// Longer scripts and more preemptions, under `FIFOLAB_LOOM=deep`.
-    Deep,
-}
-
-impl Depth {
-    /// The depth that `FIFOLAB_LOOM` asks for.
-    ///
-    /// # Panics
-    ///
-    /// If it names no depth.
-    pub(crate) fn from_env() -> Self {
-        match env::var("FIFOLAB_LOOM").as_deref() {
-            Err(env::VarError::NotPresent) | Ok("quick") => Self::Quick,
-            Ok("deep") => Self::Deep,
-            other => panic!("FIFOLAB_LOOM must be `quick` or `deep`, not {other:?}"),
-        }
-    }
-}
 
 /// What the threads of a family's scenarios do.
 #[derive(Clone, Copy, Debug)]

@@ -5,6 +5,7 @@
 //!                       (races, leaks)                     (linearizability)
 //! ```
 
+mod depth;
 mod family;
 mod item;
 mod judge;
@@ -13,7 +14,8 @@ mod scenario;
 mod subject;
 mod timeline;
 
-pub(crate) use family::{Depth, Family, Programs};
+pub(crate) use depth::Depth;
+pub(crate) use family::{Family, Programs};
 pub(crate) use item::Item;
 pub(crate) use judge::{Effect, Event};
 pub(crate) use run::outcomes;

@@ -1,0 +1,148 @@
+//! The part of an execution in which several threads run, and when to give up on it.
+//!
+//! loom's threads are coroutines of one system thread, so they share its thread-locals.
+
+use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
+use std::rc::Rc;
+
+use loom::thread::{self, Thread};
+
+use crate::conflict::{Accesses, Marker};
+use crate::sleep::{Access, SleepSets, Step};
+use crate::{Search, moment};
+
+thread_local! {
+    static SEARCH: Cell<Search> = const { Cell::new(Search::Exhaustive) };
+    static SLEEP_SETS: RefCell<Option<SleepSets>> = const { RefCell::new(None) };
+    /// Set while several threads run.
+    static RACE: RefCell<Option<Rc<Race>>> = const { RefCell::new(None) };
+}
+
+pub(crate) fn begin_search(search: Search) {
+    SEARCH.set(search);
+    SLEEP_SETS.set((search == Search::Exhaustive).then(SleepSets::default));
+}
+
+/// Forgets the race of an execution that failed.
+pub(crate) fn begin_execution() {
+    RACE.set(None);
+}
+
+/// Runs `work(&shared, i)` for each `i` below `threads`, each on a loom thread of its own, and
+/// hands `shared` back with the results. The search ends here: call it once in a program.
+pub fn concurrently<S: 'static, R: 'static>(
+    shared: S,
+    threads: usize,
+    work: impl Fn(&S, usize) -> R + 'static,
+) -> (S, Vec<R>) {
+    let race = Race::begin(threads);
+    // After a failure, dropping a queue would only fail again and abort the process.
+    let shared = Rc::new(ManuallyDrop::new(shared));
+    let run = Rc::new(move |shared: &S, index| {
+        moment::begin_thread(index);
+        race.took(Access::Resume, 0);
+        let result = work(shared, index);
+        race.finish();
+        result
+    });
+    let spawn = |index| {
+        let (run, shared) = (Rc::clone(&run), Rc::clone(&shared));
+        thread::spawn(move || run(&shared, index))
+    };
+    // The caller is thread 0: each further thread costs loom a fresh stack in every execution.
+    let others: Vec<_> = (1..threads).map(spawn).collect();
+    let mut results = vec![run(&shared, 0)];
+    results.extend(others.into_iter().map(|other| other.join().unwrap()));
+    let shared = Rc::into_inner(shared).expect("every thread has ended");
+    (ManuallyDrop::into_inner(shared), results)
+}
+
+/// loom's `yield_now`: lets another thread take a step.
+///
+/// A turn of a wait loop that changed nothing might as well not have run, and the search finds the
+/// execution without it. Branching on would never end: two waiters can keep a third thread out.
+pub fn yield_now() {
+    let Some(race) = Race::current() else {
+        return thread::yield_now();
+    };
+    if race.idle[moment::thread()].replace(true) && SEARCH.get() != Search::Unpruned {
+        race.abandon();
+    }
+    thread::yield_now();
+    race.took(Access::Resume, 0);
+}
+
+/// What the threads of one [`concurrently`] share.
+#[derive(Default)]
+pub(crate) struct Race {
+    threads: usize,
+    finished: RefCell<Vec<Thread>>,
+    /// Whether the rest of this execution is only being run to its end.
+    abandoned: Cell<bool>,
+    /// For each thread, whether it has yielded and changed no atomic since.
+    idle: [Cell<bool>; loom::MAX_THREADS],
+    pub(crate) fence: Marker,
+    pub(crate) fences: RefCell<Accesses>,
+}
+
+impl Race {
+    fn begin(threads: usize) -> Rc<Self> {
+        SLEEP_SETS.with_borrow_mut(|sleep_sets| match sleep_sets {
+            Some(sleep_sets) if threads == 2 => sleep_sets.begin_execution(),
+            _ => *sleep_sets = None,
+        });
+        let race = Rc::new(Self {
+            threads,
+            ..Self::default()
+        });
+        RACE.set(Some(Rc::clone(&race)));
+        race
+    }
+
+    pub(crate) fn current() -> Option<Rc<Self>> {
+        RACE.with_borrow(Clone::clone)
+    }
+
+    /// Notes a step of the calling thread that read the `value`th value of its atomic.
+    pub(crate) fn took(&self, access: Access, value: usize) {
+        let is_redundant = |sleep_sets: &mut SleepSets| {
+            sleep_sets.is_redundant(
+                Step {
+                    thread: moment::thread(),
+                    access,
+                },
+                value,
+            )
+        };
+        if !self.abandoned.get()
+            && SLEEP_SETS.with_borrow_mut(|sets| sets.as_mut().is_some_and(is_redundant))
+        {
+            self.abandon();
+        }
+    }
+
+    /// Notes that the calling thread has changed the value of an atomic.
+    pub(crate) fn progressed(&self) {
+        self.idle[moment::thread()].set(false);
+    }
+
+    /// loom cannot stop halfway, but it can run to the end without branching.
+    pub(crate) fn abandon(&self) {
+        self.abandoned.set(true);
+        loom::skip_branch();
+    }
+
+    /// Waits for all threads to finish. loom would otherwise try each join both before and after
+    /// its thread's end, and double the search for each thread.
+    fn finish(&self) {
+        if self.finished.borrow().len() + 1 < self.threads {
+            self.finished.borrow_mut().push(thread::current());
+            thread::park();
+        } else {
+            RACE.set(None);
+            self.abandon();
+            self.finished.take().iter().for_each(Thread::unpark);
+        }
+    }
+}
