@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
-use super::{Explorer, Machine, Observed, Report, Trace, Variable, steps};
+use super::{Explorer, Machine, Observed, Report, Trace, Variable, starts, steps};
 
 impl Explorer {
     /// Checks that `low` refines `high` under `mapping`.
     ///
     /// Every initial state must map to an initial state, and every step to a step or to no change.
     /// The mapping must also keep the visible variables as they are, which is what rules out
-    /// mapping everything to one state.
+    /// mapping everything to one state. Neither machine has a state outside its boundary.
     pub fn refines<Low, High>(
         &self,
         low: &Low,
@@ -65,8 +65,8 @@ where
     Alike: Fn(&Low::State, &High::State) -> bool,
 {
     fn bad_start(&self) -> Option<(Low::State, String)> {
-        let allowed: ahash::AHashSet<_> = self.high.init_states().into_iter().collect();
-        super::starts(&self.low).into_iter().find_map(|start| {
+        let allowed: ahash::AHashSet<_> = starts(&self.high).into_iter().collect();
+        starts(&self.low).into_iter().find_map(|start| {
             let image = (self.mapping)(&start);
             let reason = if !(self.looks_alike)(&start, &image) {
                 changes_what_is_visible(&image)
@@ -90,8 +90,9 @@ where
             let after = (self.mapping)(to);
             let follows = after == before
                 || allowed
-                    .get_or_insert_with(|| self.high.next_states(&before))
-                    .contains(&after);
+                    .get_or_insert_with(|| Vec::from_iter(steps(&self.high, &before)))
+                    .iter()
+                    .any(|(_, next)| *next == after);
             !follows || !(self.looks_alike)(to, &after)
         })
     }

@@ -139,6 +139,20 @@ fn a_refinement_must_start_where_the_specification_does() {
 }
 
 #[test]
+fn a_refinement_stays_inside_the_specifications_boundary_as_a_simulation_does() {
+    let explorer = Explorer::new();
+    let mapping = |&node: &Node| if node == "o" { "outside" } else { node };
+    for (low, high, way, reason) in [
+        ("a | a>o", "a | a>outside", &["o"][..], "no step"),
+        ("o |", "outside |", &[], "no initial state"),
+    ] {
+        let (low, high) = (Graph(low), Graph(high));
+        assert_fails(&explorer.simulates(&low, &high), way, "cannot follow");
+        assert_fails(&explorer.refines(&low, &high, mapping), way, reason);
+    }
+}
+
+#[test]
 fn mapping_everything_to_one_state_is_no_refinement() {
     assert_fails(
         &Explorer::new().refines(&Graph("a | a>z"), &LATE, |_| "a"),
