@@ -31,7 +31,7 @@ pub enum Contract {
 
 impl Contract {
     /// Every contract, the strongest first.
-    pub const ALL: [Self; 4] = [
+    pub const ALL: &[Self] = &[
         Self::Linearizable,
         Self::Fifo,
         Self::PerProducer,
@@ -57,7 +57,7 @@ impl fmt::Display for Contract {
 
 /// A name that is no [`Contract`]'s.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("no contract is called {0:?}; choose from {names}", names = Contract::ALL.map(Contract::name).join(", "))]
+#[error("no contract is called {0:?}; choose from {names}", names = Vec::from_iter(Contract::ALL.iter().map(|it| it.name())).join(", "))]
 pub struct UnknownContract(String);
 
 impl FromStr for Contract {
@@ -65,7 +65,8 @@ impl FromStr for Contract {
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let known = Self::ALL
-            .into_iter()
+            .iter()
+            .copied()
             .find(|contract| contract.name().eq_ignore_ascii_case(name));
         known.ok_or_else(|| UnknownContract(name.to_owned()))
     }

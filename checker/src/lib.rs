@@ -43,11 +43,19 @@ mod wording;
 
 pub use check::check;
 pub use contract::{Contract, UnknownContract};
-pub use evidence::contents::{Snapshot, possible_contents};
 pub use history::History;
 pub use operation::{Action, Object, Operation, Value};
 pub use options::Options;
-pub use printable::printable;
 pub use search::{Search, linearize};
-pub use spec::{QueueSpec, RegisterSpec, Spec};
+pub use spec::{QueueSpec, Spec};
 pub use verdict::{Malformed, Unknown, Verdict, Violation, Witness};
+
+use printable::printable;
+use spec::RegisterSpec;
+
+/// For the `fifolab` binary. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::evidence::contents::{Snapshot, possible_contents};
+    pub use crate::printable::printable;
+}

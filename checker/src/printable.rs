@@ -6,7 +6,7 @@ use std::fmt::{self, Display, Write};
 /// line, move the cursor or reverse what follows it.
 ///
 /// ```
-/// use fifolab_check::printable;
+/// use fifolab_check::internal::printable;
 ///
 /// assert_eq!(printable("café").to_string(), "café");
 /// assert_eq!(printable("a\n\x1b[2J").to_string(), r"a\n\u{1b}[2J");

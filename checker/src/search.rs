@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::order::{self, Operations};
 use crate::{Malformed, Operation, Options, Spec, Unknown, Witness, validate};
 
-/// How a search ended.
+/// How a search ended. There will be no fourth way.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Search {

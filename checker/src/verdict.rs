@@ -4,7 +4,7 @@ use std::{fmt, time::Duration};
 
 use crate::{Contract, History};
 
-/// Whether a history keeps a contract.
+/// Whether a history keeps a contract. There will be no fourth answer.
 #[derive(Clone, Debug)]
 #[must_use]
 pub enum Verdict {

@@ -1,10 +1,11 @@
 //! Executable models of the Herlihy-Wing queue: refinement, prophecy and induction.
 //!
 //! The queue is linearizable, yet no step of its enqueue is the moment it takes effect: that
-//! depends on the future. [`MODELS`] are the state machines that make this precise, and
-//! [`claims`] is what we check of them. `docs/models.md` in the repository teaches the argument.
+//! depends on the future. `fifolab model` checks the state machines that make this precise, and
+//! `docs/models.md` in the repository teaches the argument.
 //!
-//! The checks are the methods of [`Explorer`], and work on any [`stateright::Model`]:
+//! The library lets you ask the same questions of an algorithm of your own. They are the methods of
+//! [`Explorer`], and work on any [`stateright::Model`]:
 //!
 //! ```
 //! use fifolab_model::{Explorer, stateright::Model};
@@ -43,20 +44,31 @@ mod catalog;
 mod claims;
 mod instance;
 mod machines;
-pub mod page;
+mod page;
 mod scenario;
 mod size;
 mod verify;
 
-pub use catalog::{MODELS, ModelEntry};
-pub use claims::{Agreement, Claim, Finding, claims};
 pub use machines::{Fifo, Interface};
-pub use scenario::{Op, Outcome, outcomes};
-pub use size::{Dimension, Size};
 pub use stateright;
 pub use verify::{
     Counterexample, Explorer, Machine, Observed, Report, Step, Trace, Variable, Verdict,
 };
+
+use internal::{Agreement, Dimension, Finding, ModelEntry, Size};
+
+/// For the `fifolab` binary and our own tests. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::catalog::{MODELS, ModelEntry};
+    pub use crate::claims::{Agreement, Claim, Finding, claims};
+    pub use crate::scenario::{Op, Outcome, outcomes};
+    pub use crate::size::{Dimension, Size};
+
+    pub mod page {
+        pub use crate::page::{SCRIPT, STYLE, TITLE, body};
+    }
+}
 
 /// Compiles and runs the manual's examples.
 #[cfg(doctest)]

@@ -32,7 +32,8 @@ type Possibility = (u128, Vec<Value>);
 /// 128 operations, or more than 4096 possibilities at once.
 ///
 /// ```
-/// use fifolab_check::{Action, History, possible_contents};
+/// use fifolab_check::{Action, History};
+/// use fifolab_check::internal::{possible_contents};
 ///
 /// let history = History::from_iter([Action::enqueue(1).during(0, 2), Action::enqueue(2).during(1, 3)]);
 /// let counts: Vec<_> = possible_contents(&history).unwrap().iter().map(|s| s.contents.len()).collect();

@@ -42,7 +42,8 @@ pub(crate) fn gather(judge: &Judge, case: &Case, contract: Contract, lead: Lead)
 
 fn strongest_below(judge: &Judge, case: &Case, broken: Contract) -> Option<Contract> {
     let mut weaker = Contract::ALL
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|&contract| contract < broken && case.history.object() == Object::Queue);
     weaker.find(|&contract| matches!(judge.decide_case(case, contract), Outcome::Holds(_)))
 }

@@ -57,7 +57,7 @@ pub use self::{error::ReadError, output::Output, table::Format};
 use crate::{Contract, History};
 
 /// The most operations that [`read`] and [`open`] accept.
-pub const MAX_OPERATIONS: usize = 200_000_000;
+pub const DEFAULT_MAX_OPERATIONS: usize = 200_000_000;
 
 /// A history, and what its file said about it.
 #[derive(Clone, Debug)]
@@ -91,9 +91,9 @@ pub fn open(path: impl AsRef<Path>) -> Result<Loaded, ReadError> {
 ///
 /// If the input is no history, is ambiguous or cut short, has no operations, or passes a limit:
 /// 1 MiB for a line or a record, 100 levels of nesting, 4 GiB of text in values, or
-/// [`MAX_OPERATIONS`].
+/// [`DEFAULT_MAX_OPERATIONS`].
 pub fn read(source: impl Read) -> Result<Loaded, ReadError> {
-    read_at_most(source, MAX_OPERATIONS)
+    read_at_most(source, DEFAULT_MAX_OPERATIONS)
 }
 
 /// As [`read`], with another limit on the number of operations.

@@ -94,7 +94,7 @@ impl History {
     }
 
     /// Replaces every call and return time, for instance to change their unit.
-    pub fn map_times(&mut self, mut convert: impl FnMut(u64) -> u64) {
+    pub(crate) fn map_times(&mut self, mut convert: impl FnMut(u64) -> u64) {
         self.records
             .iter_mut()
             .for_each(|record| record.map_times(&mut convert));

@@ -5,7 +5,8 @@ mod register;
 
 use std::hash::Hash;
 
-pub use self::{queue::QueueSpec, register::RegisterSpec};
+pub use self::queue::QueueSpec;
+pub(crate) use self::register::RegisterSpec;
 use crate::Operation;
 
 /// An object's behaviour on one thread, for [`linearize`](crate::linearize) to search against.

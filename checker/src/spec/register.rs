@@ -4,8 +4,8 @@ use super::Spec;
 use crate::{Action, Operation, Value};
 
 /// A compare-and-set register that holds [`Value::NIL`] at first.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct RegisterSpec;
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RegisterSpec;
 
 impl Spec for RegisterSpec {
     type Action = Action;

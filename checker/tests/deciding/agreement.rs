@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
+use fifolab_check::internal::possible_contents;
 use fifolab_check::{
     Action, Contract, History, Operation, Options, QueueSpec, Search, Value, Verdict, Violation,
-    check, linearize, possible_contents,
+    check, linearize,
 };
 
 use crate::damage::damage;
@@ -142,7 +143,11 @@ fn agree(history: &History, contract: Contract, strongest: Option<Contract>, see
 }
 
 fn strongest_kept(history: &History, seed: u64) -> Option<Contract> {
-    let kept = Contract::ALL.map(|contract| oracle::keeps(history, contract));
+    let kept = Vec::from_iter(
+        Contract::ALL
+            .iter()
+            .map(|&contract| oracle::keeps(history, contract)),
+    );
     assert!(
         kept.is_sorted(),
         "seed {seed}: a contract does not include a weaker one\n{}",
@@ -205,10 +210,14 @@ fn queue_verdicts_agree_with_the_oracle_on_every_contract_and_feature() {
     for seed in seeds(2500) {
         let history = random_queue_history(seed);
         let best = strongest_kept(&history, seed);
-        let kept = Contract::ALL.map(|contract| agree(&history, contract, best, seed));
+        let kept = Vec::from_iter(
+            Contract::ALL
+                .iter()
+                .map(|&contract| agree(&history, contract, best, seed)),
+        );
         *strongest.entry(best).or_default() += 1;
         for feature in features(&history) {
-            for (contract, kept) in Contract::ALL.into_iter().zip(kept) {
+            for (contract, kept) in Contract::ALL.iter().copied().zip(kept.iter().copied()) {
                 tallies.entry((contract, feature)).or_default()[usize::from(kept)] += 1;
             }
         }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use super::{Status, output, values};
 use crate::compare::{Comparison, Outcome, Rules, compare};

@@ -52,7 +52,7 @@ impl Args {
             workloads: workload::ALL
                 .map(|it| Entry::new(it.name, it.summary))
                 .into(),
-            models: fifolab_model::MODELS
+            models: fifolab_model::internal::MODELS
                 .iter()
                 .map(|it| Entry::new(it.name, it.summary))
                 .collect(),
@@ -88,7 +88,7 @@ fn section(title: &str, entries: &[Entry]) -> String {
         let promise = weaker
             .map(|contract| format!(" (promises {contract})"))
             .unwrap_or_default();
-        let [name, summary] = [entry.name, entry.summary].map(fifolab_check::printable);
+        let [name, summary] = [entry.name, entry.summary].map(fifolab_check::internal::printable);
         format!("\n  {name:width$}  {summary}{promise}")
     };
     title.to_owned() + &entries.iter().map(line).collect::<String>()

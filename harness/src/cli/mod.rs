@@ -104,6 +104,6 @@ fn in_one_line(error: &clap::Error) -> anyhow::Error {
     let lines = paragraphs.map(|it| Vec::from_iter(it.split_whitespace()).join(" "));
     anyhow::anyhow!(
         "{}",
-        fifolab_check::printable(Vec::from_iter(lines).join("; "))
+        fifolab_check::internal::printable(Vec::from_iter(lines).join("; "))
     )
 }

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
 use anyhow::Context;
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Status;

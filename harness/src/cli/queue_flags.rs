@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use crate::{Subject, plugin, queues};
 

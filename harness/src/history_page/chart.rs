@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use fifolab_check::{Action, History, Operation, Verdict, Witness, printable};
+use fifolab_check::internal::printable;
+use fifolab_check::{Action, History, Operation, Verdict, Witness};
 use serde::Serialize;
 
 use super::words;

@@ -4,9 +4,8 @@ mod chart;
 mod window;
 mod words;
 
-use fifolab_check::{
-    Contract, History, Object, Snapshot, Value, Verdict, Violation, possible_contents, printable,
-};
+use fifolab_check::internal::{Snapshot, possible_contents, printable};
+use fifolab_check::{Contract, History, Object, Value, Verdict, Violation};
 use maud::{Markup, html};
 
 use self::chart::Chart;

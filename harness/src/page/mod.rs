@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 /// The browser itself refuses any request that the page might make.

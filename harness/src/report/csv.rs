@@ -1,6 +1,6 @@
 //! The report as CSV: one row for each queue in each case, in base units, nothing rounded.
 
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 use serde::Serialize;
 
 use super::ranking::{Judge, Place};

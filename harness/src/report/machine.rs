@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use super::units;
 use crate::counts::plural;

@@ -1,6 +1,6 @@
 //! The report as GitHub-flavoured Markdown, for a pull request.
 
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use super::contents::{self, Digest};
 use super::ranking::Judge;

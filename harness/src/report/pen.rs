@@ -3,7 +3,7 @@
 use std::iter::once;
 
 use clap::builder::styling::{AnsiColor, Style};
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 use unicode_width::UnicodeWidthStr;
 
 use super::table::{Cell, Table, Tone};

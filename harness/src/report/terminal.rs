@@ -2,7 +2,7 @@
 
 use std::iter::once;
 
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use super::contents::{self, Digest};
 use super::pen::{Pen, lines, widths};

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail, ensure};
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 

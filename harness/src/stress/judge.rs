@@ -36,7 +36,8 @@ pub(super) fn judge(history: &History, kept: Option<Contract>, promised: Contrac
         undecided: None,
     };
     for contract in Contract::ALL
-        .into_iter()
+        .iter()
+        .copied()
         .filter(|&c| Some(c) <= kept || c <= promised)
     {
         let options = Options::new(contract).timeout(SEARCH_TIME);

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use super::report::{Fault, Finding, StressReport};
 use crate::counts::Thousands;

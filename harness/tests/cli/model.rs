@@ -19,8 +19,12 @@ fn model_json(arguments: &str, status: i32) -> Value {
 fn with_no_name_every_claim_gets_a_line() {
     let (out, err) = model("--producers 2 --consumers 1 --ids 1 --slots 2 --turns 4", 0);
     let lines: Vec<_> = out.lines().take_while(|line| !line.is_empty()).collect();
-    assert_eq!(lines.len(), fifolab_model::claims().count(), "{out}");
-    for (line, claim) in lines.iter().zip(fifolab_model::claims()) {
+    assert_eq!(
+        lines.len(),
+        fifolab_model::internal::claims().count(),
+        "{out}"
+    );
+    for (line, claim) in lines.iter().zip(fifolab_model::internal::claims()) {
         assert!(
             line.starts_with(claim.id)
                 && line.contains(" as expected ")

@@ -6,12 +6,12 @@ use std::iter;
 use crate::rig::{Op, outcomes, programs};
 use fifolab_loom_queue::HerlihyWing;
 use fifolab_loom_shim::{Search, concurrently};
-use fifolab_model::Op::{Dequeue, Enqueue};
-use fifolab_model::Outcome;
+use fifolab_model::internal::Op::{Dequeue, Enqueue};
+use fifolab_model::internal::Outcome;
 
 use crate::PUSH_POP;
 
-type Scripts = Vec<Vec<fifolab_model::Op>>;
+type Scripts = Vec<Vec<fifolab_model::internal::Op>>;
 
 /// All programs of these `lengths`, with distinct values, that cannot leave a dequeue waiting.
 fn finishing(lengths: &[usize]) -> impl Iterator<Item = Scripts> {
@@ -50,7 +50,7 @@ fn can_starve(scripts: &Scripts, items: usize) -> bool {
 }
 
 fn of_the_model(scripts: &Scripts) -> BTreeSet<Outcome> {
-    fifolab_model::outcomes(&scripts.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    fifolab_model::internal::outcomes(&scripts.iter().map(Vec::as_slice).collect::<Vec<_>>())
 }
 
 fn of_the_code(scripts: &Scripts, search: Search) -> BTreeSet<Outcome> {

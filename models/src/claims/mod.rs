@@ -48,7 +48,8 @@ struct Twin {
 /// Every claim, in order.
 ///
 /// ```
-/// use fifolab_model::{Agreement, Explorer, Size, claims};
+/// use fifolab_model::{Explorer};
+/// use fifolab_model::internal::{Agreement, Size, claims};
 ///
 /// for claim in claims().filter(|claim| claim.model.name == "flag-lock") {
 ///     let finding = claim.check(&Explorer::new(), Size::default());

@@ -17,7 +17,7 @@ pub struct Report {
     pub states: usize,
 }
 
-/// Whether a property holds, for the instance that was checked.
+/// Whether a property holds, for the instance that was checked. There will be no fourth answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// It holds.

@@ -1,7 +1,8 @@
 //! Every claim, and every twin.
 
-use fifolab_model::Dimension::{Consumers, Ids, Producers, Slots, Turns, Values};
-use fifolab_model::{Agreement, Explorer, Finding, Size, Step, claims};
+use fifolab_model::internal::Dimension::{Consumers, Ids, Producers, Slots, Turns, Values};
+use fifolab_model::internal::{Agreement, Finding, Size, claims};
+use fifolab_model::{Explorer, Step};
 
 use crate::size;
 

@@ -1,7 +1,8 @@
 //! State counts, against those that TLC gives for the published TLA+ specifications.
 
-use fifolab_model::Dimension::{self, Consumers, Ids, Producers, Slots, Turns, Values};
-use fifolab_model::{Explorer, MODELS, Report, Verdict};
+use fifolab_model::internal::Dimension::{self, Consumers, Ids, Producers, Slots, Turns, Values};
+use fifolab_model::internal::MODELS;
+use fifolab_model::{Explorer, Report, Verdict};
 
 use crate::size;
 

@@ -8,7 +8,7 @@ mod scenarios;
 
 use std::num::NonZeroU8;
 
-use fifolab_model::{Dimension, Size};
+use fifolab_model::internal::{Dimension, Size};
 
 fn size(numbers: &[(Dimension, u8)]) -> Size {
     numbers

@@ -1,6 +1,7 @@
 //! The manual shows what the code is and does. Its examples also run as doctests.
 
-use fifolab_model::{Explorer, Size, claims};
+use fifolab_model::Explorer;
+use fifolab_model::internal::{Size, claims};
 
 const MANUAL: &str = include_str!("../../../docs/models.md");
 

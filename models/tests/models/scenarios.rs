@@ -1,7 +1,7 @@
 //! The outcomes that the loom tests compare the real queue with.
 
-use fifolab_model::Op::{Dequeue, Enqueue};
-use fifolab_model::{Op, outcomes};
+use fifolab_model::internal::Op::{Dequeue, Enqueue};
+use fifolab_model::internal::{Op, outcomes};
 
 /// What the last thread dequeued, in each outcome.
 fn dequeued(scripts: &[&[Op]]) -> Vec<Vec<u8>> {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use anyhow::ensure;
+use fifolab_check::History;
 use fifolab_check::format::Output;
-use fifolab_check::{History, printable};
+use fifolab_check::internal::printable;
 
 use super::Checked;
 use crate::cli::output;

@@ -10,7 +10,8 @@ use std::time::Duration;
 use anyhow::{anyhow, ensure};
 use clap::ValueEnum;
 use fifolab_check::format::{self, Format, Loaded, ReadError};
-use fifolab_check::{Contract, History, Malformed, Object, Options, Verdict, printable};
+use fifolab_check::internal::printable;
+use fifolab_check::{Contract, History, Malformed, Object, Options, Verdict};
 
 use self::evidence::EvidenceFlags;
 use super::{Status, output, values};
@@ -71,7 +72,7 @@ pub(super) struct Args {
     memory: usize,
 
     /// Refuse a file with more operations than this
-    #[arg(long, value_name = "N", default_value_t = format::MAX_OPERATIONS, value_parser = values::count::<1, { History::MAX_OPERATIONS }>, help_heading = "Limits")]
+    #[arg(long, value_name = "N", default_value_t = format::DEFAULT_MAX_OPERATIONS, value_parser = values::count::<1, { History::MAX_OPERATIONS }>, help_heading = "Limits")]
     max_operations: usize,
 }
 

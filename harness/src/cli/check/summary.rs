@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use fifolab_check::{Contract, Verdict, printable};
+use fifolab_check::internal::printable;
+use fifolab_check::{Contract, Verdict};
 use serde::Serialize;
 
 use super::{Checked, Refusal, Spec};

@@ -11,11 +11,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 use anyhow::ensure;
-use fifolab_check::printable;
-use fifolab_model::{
-    Agreement, Claim, Dimension, Explorer, Finding, MODELS, ModelEntry, Report, Size, Verdict,
-    claims, page,
+use fifolab_check::internal::printable;
+use fifolab_model::internal::{
+    Agreement, Claim, Dimension, Finding, MODELS, ModelEntry, Size, claims, page,
 };
+use fifolab_model::{Explorer, Report, Verdict};
 use indicatif::ProgressBar;
 
 use self::text::{line, print_evidence, sized};

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use fifolab_model::{Finding, Report, Size, Verdict};
+use fifolab_model::internal::{Finding, Size};
+use fifolab_model::{Report, Verdict};
 
 use crate::cli::output;
 use crate::counts::Thousands;

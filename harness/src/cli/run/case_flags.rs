@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 
 use crate::cli::values::{self, count};
 use crate::cores::CoreId;

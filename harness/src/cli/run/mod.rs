@@ -8,7 +8,8 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::{ValueEnum, value_parser};
-use fifolab_check::{Contract, printable};
+use fifolab_check::Contract;
+use fifolab_check::internal::printable;
 
 use super::core_flags::CoreFlags;
 use super::queue_flags::{Catalog, Defaults, QueueFlags};

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use anyhow::{Context, Result, bail};
-use fifolab_check::printable;
+use fifolab_check::internal::printable;
 use serde::{Deserialize, Serialize};
 
 use crate::cli::output;

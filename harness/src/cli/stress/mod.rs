@@ -8,7 +8,8 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
-use fifolab_check::{Contract, printable};
+use fifolab_check::Contract;
+use fifolab_check::internal::printable;
 use indicatif::ProgressBar;
 
 use super::core_flags::CoreFlags;
