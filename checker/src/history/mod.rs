@@ -5,6 +5,7 @@ mod names;
 mod record;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use self::{lines::Lines, names::Names, record::Record};
 use crate::operation::{Action, Object, Operation, Repr, Value};
@@ -31,7 +32,8 @@ pub struct History {
     spilled: Vec<Action>,
     lines: Lines,
     texts: Names,
-    threads: Names,
+    /// Shared with excerpts, of which `per-producer` makes one for each thread.
+    threads: Arc<Names>,
     capacity: Option<usize>,
     drained: bool,
 }
@@ -195,7 +197,8 @@ impl History {
     /// The number of the thread called `name`, counting from 0 in order of first mention. Name all
     /// of a history's threads or none.
     pub fn thread(&mut self, name: &str) -> u32 {
-        self.threads.intern(name) as u32
+        let known = self.threads.position(name);
+        known.unwrap_or_else(|| Arc::make_mut(&mut self.threads).intern(name)) as u32
     }
 
     /// A thread's name, exactly as it was given, or else its number.
@@ -222,7 +225,7 @@ impl History {
     ) -> Self {
         let mut excerpt = Self {
             capacity: self.capacity,
-            threads: self.threads.clone(),
+            threads: Arc::clone(&self.threads),
             ..Self::default()
         };
         for (index, mut operation) in operations {
