@@ -42,8 +42,7 @@ pub(super) fn cells(
     if [action.added(), action.removed()].contains(&Some(Value::NIL))
         || action == Action::peek(Value::NIL)
     {
-        let cause = "a queue's item is nil, which only the binary format can hold";
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        return Err(binary_only("a queue's item is nil"));
     }
     let cell = |value: Option<Value>| match value.filter(|&value| value != Value::NIL) {
         Some(value) => value
@@ -55,7 +54,7 @@ pub(super) fn cells(
         let name = history.thread_name(thread);
         plain_integer(&name).map_or(Cell::Text(name), Cell::Number)
     };
-    Ok([
+    let cells = [
         operation.thread.map_or(Cell::Blank, thread),
         Cell::Word(op),
         cell(value),
@@ -69,5 +68,16 @@ pub(super) fn cells(
         } else {
             Cell::Blank
         },
-    ])
+    ];
+    // The readers take this character for a damaged encoding.
+    let looks_damaged = |cell: &Cell| matches!(cell, Cell::Text(text) if text.contains(char::REPLACEMENT_CHARACTER));
+    if cells.iter().any(looks_damaged) {
+        return Err(binary_only("a value or a thread's name holds U+FFFD"));
+    }
+    Ok(cells)
+}
+
+fn binary_only(what: &str) -> io::Error {
+    let cause = format!("{what}, which only the binary format can hold");
+    io::Error::new(io::ErrorKind::InvalidInput, cause)
 }

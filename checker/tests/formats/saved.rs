@@ -177,3 +177,16 @@ fn any_flipped_bit_in_a_binary_file_is_noticed() {
         "goes on after its 9 operations",
     );
 }
+
+#[test]
+fn text_that_would_not_read_back_is_saved_only_in_the_binary_format() {
+    let mut history = History::new();
+    let value = history.value("caf\u{fffd}");
+    history.push(Action::enqueue(value).during(0, 1));
+    for output in [Output::Csv, Output::JsonLines] {
+        let refusal = output.write(&history, Contract::Fifo, Vec::new());
+        assert!(refusal.unwrap_err().to_string().contains("binary format"));
+    }
+    let loaded = format::read(&save(&history, Output::Binary)[..]).unwrap();
+    assert_eq!(loaded.history.describe(0), history.describe(0));
+}
