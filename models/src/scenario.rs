@@ -32,7 +32,7 @@ pub struct Outcome {
 /// `herlihy-wing` model.
 ///
 /// ```
-/// use fifolab_model::{Op::{Dequeue, Enqueue}, outcomes};
+/// use fifolab_model::internal::{Op::{Dequeue, Enqueue}, outcomes};
 ///
 /// // Either value can come out, whichever was enqueued by the thread that dequeues.
 /// let outcomes = outcomes(&[&[Enqueue(1)], &[Enqueue(2), Dequeue]]);
