@@ -9,7 +9,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::stress::{reports, stress};
-use crate::{assert_refused, fifolab, stdout};
+use crate::{assert_refused, fifolab, json, stdout};
 
 /// A folder that holds `plugin.so`, built with `definition`.
 fn build(definition: &str) -> TempDir {
@@ -87,6 +87,20 @@ fn each_way_to_die_is_a_finding() {
             "{found}"
         );
     }
+}
+
+#[test]
+fn a_crash_ends_a_run_and_its_result_is_still_written() {
+    let folder = build("MISCHIEF=*(volatile int *)0 = 1");
+    let flags = "run --json --plugin plugin.so --queue bounded --workload pairs --duration 200ms";
+    let result = json(fifolab(flags).current_dir(&folder), 1);
+    assert_eq!(result["interrupted"], true);
+    for measurement in result["cases"][0]["measurements"].as_array().unwrap() {
+        let is_blamed = measurement["check"].to_string().contains("SIGSEGV");
+        assert_eq!(is_blamed, measurement["queue"] == "locked-ring");
+    }
+    let mut report = fifolab("report fifolab-results");
+    report.current_dir(&folder).assert().success();
 }
 
 #[test]
