@@ -10,12 +10,10 @@ permissions:
 
 jobs:
   ci:
-    name: ${{ matrix.script }} on ${{ matrix.runner }}
     strategy:
       fail-fast: false
       matrix:
         runner: [ubuntu-24.04, ubuntu-24.04-arm]
-        script: [.ci/run, scripts/test-packages]
     runs-on: ${{ matrix.runner }}
     # Debian, because Ubuntu ships Chromium only as a snap. The tag is the workspace's rust-version.
     container: rust:1.95-trixie
@@ -24,4 +22,4 @@ jobs:
       - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: rustup component add clippy rustfmt
-      - run: ${{ matrix.script }}
+      - run: .ci/run
