@@ -6,7 +6,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::{Report, Size, Verdict};
 
-/// The result of checking a [`Claim`](crate::Claim) or one of its twins.
+/// The result of checking a [`Claim`](super::Claim) or one of its twins.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
