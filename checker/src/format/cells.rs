@@ -3,9 +3,13 @@
 use std::borrow::Cow;
 use std::io;
 
+use super::blocks::MAX_LINE_BYTES;
 use super::columns::Column;
 use crate::history::plain_integer;
 use crate::{Action, History, Operation, Value};
+
+/// More than a line's keys, numbers and punctuation ever take.
+const LINE_FRAME_BYTES: usize = 512;
 
 /// What a writer puts in a cell.
 pub(super) enum Cell<'a> {
@@ -69,12 +73,34 @@ pub(super) fn cells(
             Cell::Blank
         },
     ];
-    // The readers take this character for a damaged encoding.
-    let looks_damaged = |cell: &Cell| matches!(cell, Cell::Text(text) if text.contains(char::REPLACEMENT_CHARACTER));
-    if cells.iter().any(looks_damaged) {
-        return Err(binary_only("a value or a thread's name holds U+FFFD"));
-    }
+    ensure_readable(&cells)?;
     Ok(cells)
+}
+
+/// Refuses text that the readers would refuse, so that every saved file opens.
+fn ensure_readable(cells: &[Cell]) -> io::Result<()> {
+    let mut line_bytes = LINE_FRAME_BYTES;
+    for cell in cells {
+        let Cell::Text(text) = cell else { continue };
+        // The readers take this character for a damaged encoding.
+        if text.contains(char::REPLACEMENT_CHARACTER) {
+            return Err(binary_only("a value or a thread's name holds U+FFFD"));
+        }
+        line_bytes += text.bytes().map(escaped_bytes).sum::<usize>();
+    }
+    if line_bytes > MAX_LINE_BYTES {
+        return Err(binary_only("an operation has more text than fits a line"));
+    }
+    Ok(())
+}
+
+/// The most that `byte` can take in either format.
+fn escaped_bytes(byte: u8) -> usize {
+    match byte {
+        b'"' | b'\\' => 2,
+        ..b' ' => r"\u0000".len(),
+        _ => 1,
+    }
 }
 
 fn binary_only(what: &str) -> io::Error {

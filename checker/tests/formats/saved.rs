@@ -178,15 +178,39 @@ fn any_flipped_bit_in_a_binary_file_is_noticed() {
     );
 }
 
+fn enqueue_of(text: &str) -> History {
+    let mut history = History::new();
+    let value = history.value(text);
+    history.push(Action::enqueue(value).during(0, 1));
+    history
+}
+
+fn reads_back(text: &str, output: Output) -> bool {
+    let saved = save(&enqueue_of(text), output);
+    let mut loaded = format::read(&saved[..]).unwrap().history;
+    let enqueue = Action::enqueue(loaded.value(text));
+    loaded.operations().map(|it| it.action).eq([enqueue])
+}
+
 #[test]
 fn text_that_would_not_read_back_is_saved_only_in_the_binary_format() {
-    let mut history = History::new();
-    let value = history.value("caf\u{fffd}");
-    history.push(Action::enqueue(value).during(0, 1));
-    for output in [Output::Csv, Output::JsonLines] {
-        let refusal = output.write(&history, Contract::Fifo, Vec::new());
-        assert!(refusal.unwrap_err().to_string().contains("binary format"));
+    let too_long = ["x".repeat(2 << 20), "\"".repeat(700 << 10)];
+    for text in ["caf\u{fffd}", &too_long[0], &too_long[1]] {
+        let history = enqueue_of(text);
+        for output in [Output::Csv, Output::JsonLines] {
+            let refusal = output.write(&history, Contract::Fifo, Vec::new());
+            assert!(refusal.unwrap_err().to_string().contains("binary format"));
+        }
+        assert!(reads_back(text, Output::Binary));
     }
-    let loaded = format::read(&save(&history, Output::Binary)[..]).unwrap();
-    assert_eq!(loaded.history.describe(0), history.describe(0));
+}
+
+#[test]
+fn the_longest_text_that_is_saved_reads_back() {
+    let room = (1 << 20) - 512;
+    for (unit, escaped) in [("x", 1), ("\"", 2), ("\u{1}", 6), ("a\n", 7)] {
+        let text = unit.repeat(room / escaped);
+        assert!(reads_back(&text, Output::Csv), "{unit:?}");
+        assert!(reads_back(&text, Output::JsonLines), "{unit:?}");
+    }
 }
