@@ -48,7 +48,11 @@ impl RunResult {
 
         // A byte-order mark selects UTF-16, which is what PowerShell's `>` writes.
         let (text, encoding, malformed) = encoding_rs::UTF_8.decode(bytes);
-        ensure!(!malformed, "{name}: not valid {} text", encoding.name());
+        if malformed {
+            let sound = text.split(char::REPLACEMENT_CHARACTER).next();
+            let line = sound.unwrap_or_default().split('\n').count();
+            bail!("{name}:{line}: not valid {} text", encoding.name());
+        }
         ensure!(!text.trim().is_empty(), "{name}: the file is empty");
         let not_a_result =
             || anyhow!("{name}: not a result; `fifolab run` writes one as {FILE_NAME}");
@@ -185,6 +189,12 @@ mod tests {
         for bytes in [marked.as_bytes(), &wide] {
             assert_eq!(RunResult::parse("r.json", bytes).unwrap(), sample());
         }
+    }
+
+    #[test]
+    fn another_encoding_is_refused_at_its_first_stray_byte() {
+        let error = RunResult::parse("r.json", b"{\n\"caf\xe9\":\n\"\xe9\"}").unwrap_err();
+        assert_eq!(error.to_string(), "r.json:2: not valid UTF-8 text");
     }
 
     #[test]
