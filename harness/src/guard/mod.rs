@@ -19,6 +19,7 @@ use std::time::Duration;
 
 pub(crate) use beacon::{Beacon, Beacons, Call};
 pub(crate) use mishap::Mishap;
+pub(crate) use os::Reporting;
 pub(crate) use watch::Watch;
 pub(crate) use watchdog::TICK;
 
@@ -30,6 +31,7 @@ type Ending<R> = (usize, thread::Result<ManuallyDrop<R>>);
 pub(crate) struct Guard<R> {
     pub(crate) beacons: Arc<Beacons>,
     endings: Sender<Ending<R>>,
+    reporter: Option<os::Reporter>,
 }
 
 impl<R: Send + 'static> Guard<R> {
@@ -38,7 +40,12 @@ impl<R: Send + 'static> Guard<R> {
         let beacons = Arc::new(Beacons::new(threads));
         let (endings, inbox) = channel();
         let watch = Watch::new(Arc::clone(&beacons), inbox, patience);
-        (Self { beacons, endings }, watch)
+        let guard = Self {
+            beacons,
+            endings,
+            reporter: os::Reporter::current(),
+        };
+        (guard, watch)
     }
 
     /// Starts thread number `index`. It cannot be scoped, since the queue may keep it for ever.
@@ -48,10 +55,11 @@ impl<R: Send + 'static> Guard<R> {
         body: impl FnOnce(&Beacon) -> R + Send + 'static,
     ) -> io::Result<JoinHandle<()>> {
         let (beacons, endings) = (Arc::clone(&self.beacons), self.endings.clone());
+        let reporter = self.reporter.clone();
         let run = move || {
             let beacon = beacons.take(index);
             let body = AssertUnwindSafe(|| ManuallyDrop::new(body(beacon)));
-            let ending = os::trap_crashes(beacon, || catch_unwind(body));
+            let ending = os::trap_crashes(beacon, reporter.as_ref(), || catch_unwind(body));
             // The watch may have left after another thread's mishap.
             let _ = endings.send((index, ending));
         };

@@ -31,6 +31,7 @@ pub use report::StressReport;
 pub(crate) use {plan::Limits, report::Fault, text::Row};
 
 use crate::cores::{self, CoreId};
+use crate::guard::Reporting;
 use crate::{Contract, Subject};
 use stage::{Exit, Stage};
 
@@ -58,6 +59,7 @@ use stage::{Exit, Stage};
 /// On Linux the first hunt installs signal handlers for the whole process: one for `SIGURG`, to
 /// preempt its threads, and one for the signals of a crash, which passes on any that is raised
 /// outside the queue. A thread that hangs or crashes in the queue stays until the process ends.
+/// If a crash leaves the allocator locked, and that stalls the hunt, the process exits with 1.
 #[derive(Clone, Debug)]
 #[must_use = "nothing happens until `run` or `assert_holds`"]
 pub struct Stress {
@@ -146,6 +148,7 @@ impl Stress {
 
     /// Hunts, and shows `observe` the report so far many times a second.
     pub(crate) fn run_observed(&self, mut observe: impl FnMut(&StressReport)) -> StressReport {
+        let _reporting = Reporting::begin();
         let racers = self.limits.most_threads();
         let (stage, watch) = Stage::new(racers, self.patience, self.blank_report());
         let stress = self.clone();

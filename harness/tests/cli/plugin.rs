@@ -104,6 +104,19 @@ fn a_crash_ends_a_run_and_its_result_is_still_written() {
 }
 
 #[test]
+#[cfg(target_env = "gnu")]
+fn a_crash_that_leaves_the_allocator_locked_does_not_hang_a_run() {
+    // glibc locks its main arena, and then aborts over the size of this block.
+    let bad_free = "static _Alignas(16) size_t block[4] = {0, 1 << 30}; \
+        void *volatile inside = block + 2; free(inside)";
+    let folder = build(&format!("MISCHIEF={bad_free}"));
+    let flags = "run --plugin plugin.so --queue bounded --workload pairs --duration 200ms";
+    let run = fifolab(flags).current_dir(&folder).assert().code(1);
+    let stderr = String::from_utf8_lossy(&run.get_output().stderr);
+    assert!(stderr.contains("corrupted the heap"), "{stderr}");
+}
+
+#[test]
 fn spinning_for_ever_is_a_finding() {
     assert_eq!(finding("for (;;)")["kind"], "hang");
 }

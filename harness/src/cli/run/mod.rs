@@ -18,6 +18,7 @@ use crate::clock::Stamper;
 use crate::cores::CoreId;
 use crate::drive::Wait;
 use crate::files::{self, Existing};
+use crate::guard::Reporting;
 use crate::machine::{self, Pairs, placement::Placement};
 use crate::measure::Plan;
 use crate::result::{FORMAT, RunResult, Settings, VERSION, Verdict};
@@ -87,6 +88,7 @@ pub(crate) struct Args {
 
 impl Args {
     pub(super) fn execute(self, catalog: Catalog) -> Result<Status> {
+        let _reporting = Reporting::begin();
         let cores = self.place()?;
         let plan = self.plan(catalog, &cores)?;
         interrupt::catch().context("cannot catch Ctrl-C")?;

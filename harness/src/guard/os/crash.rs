@@ -8,6 +8,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::OnceLock;
 use std::{mem, ptr};
 
+use super::Reporter;
 use crate::guard::Beacon;
 
 const FATAL: [c_int; 5] = [
@@ -21,21 +22,28 @@ const FATAL: [c_int; 5] = [
 static PREVIOUS: OnceLock<[libc::sigaction; FATAL.len()]> = OnceLock::new();
 
 thread_local! {
-    // Constant and without a destructor, so a signal handler may read it.
+    // Constant and without a destructor, so a signal handler may read them.
     static BEACON: Cell<*const Beacon> = const { Cell::new(ptr::null()) };
+    static REPORTER: Cell<*const Reporter> = const { Cell::new(ptr::null()) };
 }
 
 /// Runs `body`. If it crashes while `beacon` is inside a call, this never returns.
-pub(in crate::guard) fn trap_crashes<T>(beacon: &Beacon, body: impl FnOnce() -> T) -> T {
+pub(in crate::guard) fn trap_crashes<T>(
+    beacon: &Beacon,
+    reporter: Option<&Reporter>,
+    body: impl FnOnce() -> T,
+) -> T {
     struct Forget;
     impl Drop for Forget {
         fn drop(&mut self) {
             BEACON.set(ptr::null());
+            REPORTER.set(ptr::null());
         }
     }
 
     PREVIOUS.get_or_init(|| FATAL.map(|signal| install_handler(signal, on_fatal_signal)));
     BEACON.set(beacon);
+    REPORTER.set(reporter.map_or(ptr::null(), ptr::from_ref));
     let _forget = Forget;
     body()
 }
@@ -55,27 +63,31 @@ pub(crate) fn install_handler(signal: c_int, handler: Handler) -> libc::sigactio
 }
 
 extern "C" fn on_fatal_signal(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
-    // SAFETY: the pointer is non-null only while `trap_crashes` borrows the beacon on this thread.
-    let beacon = unsafe { BEACON.get().as_ref() };
+    // SAFETY: each pointer is non-null only while `trap_crashes` borrows its target on this thread.
+    let (beacon, reporter) = unsafe { (BEACON.get().as_ref(), REPORTER.get().as_ref()) };
     match beacon.filter(|beacon| beacon.inside().is_some()) {
         Some(beacon) => {
             beacon.crash(signal);
-            sleep_for_ever();
+            block_signals();
+            if let Some(reporter) = reporter {
+                reporter.exit_if_stuck();
+            }
+            loop {
+                // SAFETY: the call takes no arguments and is async-signal-safe.
+                unsafe { libc::pause() };
+            }
         }
         // SAFETY: the kernel passes a valid `siginfo_t` to an `SA_SIGINFO` handler.
         None => pass_on(signal, unsafe { (*info).si_code } > 0),
     }
 }
 
-fn sleep_for_ever() -> ! {
-    // SAFETY: the set is initialised before use, and all three calls are async-signal-safe.
+fn block_signals() {
+    // SAFETY: the set is initialised before use, and both calls are async-signal-safe.
     unsafe {
         let mut every_signal = mem::zeroed();
         libc::sigfillset(&mut every_signal);
         libc::pthread_sigmask(libc::SIG_BLOCK, &every_signal, ptr::null_mut());
-        loop {
-            libc::pause();
-        }
     }
 }
 

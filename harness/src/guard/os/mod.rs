@@ -4,16 +4,20 @@
 #[cfg(target_os = "linux")]
 mod crash;
 #[cfg(target_os = "linux")]
+mod reporter;
+#[cfg(target_os = "linux")]
 mod thread;
 #[cfg(target_os = "linux")]
-pub(crate) use {crash::install_handler, thread::current_id};
+pub(crate) use {crash::install_handler, reporter::Reporting, thread::current_id};
 #[cfg(target_os = "linux")]
-pub(super) use {crash::trap_crashes, thread::Thread};
+pub(super) use {crash::trap_crashes, reporter::Reporter, thread::Thread};
 
 #[cfg(not(target_os = "linux"))]
 mod portable;
 #[cfg(not(target_os = "linux"))]
-pub(super) use portable::{Thread, trap_crashes};
+pub(crate) use portable::Reporting;
+#[cfg(not(target_os = "linux"))]
+pub(super) use portable::{Reporter, Thread, trap_crashes};
 
 /// What the scheduler says of a thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,6 +17,27 @@ impl Thread {
     pub(in crate::guard) fn demote(&self) {}
 }
 
-pub(in crate::guard) fn trap_crashes<T>(_: &Beacon, body: impl FnOnce() -> T) -> T {
+#[derive(Clone)]
+pub(in crate::guard) struct Reporter;
+
+impl Reporter {
+    pub(in crate::guard) fn current() -> Option<Self> {
+        None
+    }
+}
+
+pub(crate) struct Reporting;
+
+impl Reporting {
+    pub(crate) fn begin() -> Self {
+        Self
+    }
+}
+
+pub(in crate::guard) fn trap_crashes<T>(
+    _: &Beacon,
+    _: Option<&Reporter>,
+    body: impl FnOnce() -> T,
+) -> T {
     body()
 }
