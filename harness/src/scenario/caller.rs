@@ -4,7 +4,7 @@
 //! which is never held during a call, so it can be read while its thread is stuck inside the queue.
 
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use fifolab_check::{Action, Side, Value};
 
@@ -14,12 +14,7 @@ use super::monitor::Monitor;
 use super::record::Recorder;
 use super::script::Wait;
 use crate::subject::{Calls, Handle, Query, Refused, Reservation};
-use crate::workers::Call;
-
-/// Locks a mutex whose holder may have panicked inside the queue. Our own data is whole even then.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::workers::{Call, lock};
 
 /// What one thread has asked of the queue.
 pub(super) struct Log {

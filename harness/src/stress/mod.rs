@@ -1,19 +1,21 @@
 //! Hunts for a fault in a queue on real cores: many short rounds, each checked as soon as it ends.
 //!
 //! ```text
-//! caller    hunt: draw scenarios ─▶ watch the workers ─▶ judge each history ─▶ report
+//! caller    hunt: draw scenarios ─▶ watch the workers ─▶ examiner: judge each history ─▶ report
 //! workers                  round: open ─▶ barrier ─▶ play, preempted ─▶ finish
 //! ```
 //!
 //! Only workers call the queue, so one that hangs or crashes cannot stop the caller from reporting
-//! it. `wrap` has the rounds that age one queue for the whole hunt, and `leaks` decides when an item
-//! that is still alive will never be dropped.
+//! it. `series` shares the time among the kinds of round. `wrap` has the rounds that age one queue
+//! for the whole hunt, and `leaks` decides when an item that is still alive will never be dropped.
 
+mod examiner;
 mod hunt;
 mod leaks;
 mod monitor;
 mod report;
 mod round;
+mod series;
 mod text;
 mod turns;
 mod wrap;

@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use fifolab_check::History;
+use fifolab_report::counts::Thousands;
 
 use super::monitor::{CoreMonitor, Disturbance};
 use super::turns::{self, Turns};
@@ -18,6 +19,7 @@ use crate::platform::clock::Ticks;
 use crate::platform::cores::CoreId;
 use crate::scenario::Fixture;
 use crate::scenario::record::Stamper;
+use crate::subject::Capacities;
 use crate::workers::barrier::Barrier;
 use crate::workers::{Affinity, JobFailure, Pool, TICK, Worker};
 
@@ -82,6 +84,19 @@ impl Round {
 
     pub(super) fn history(&self, fixture: &Fixture) -> History {
         fixture.history(|stamp| self.stamper.history_time(Ticks(stamp)))
+    }
+
+    /// The scenario at `position` and how it is disturbed, in words.
+    pub(super) fn describe(&self, position: usize) -> String {
+        let fixture = &self.fixtures[position];
+        let scenario = fixture.scenario();
+        let what = match (scenario.scripts.len(), self.disturbance.stalls) {
+            (1, _) => "one thread, filling the queue".to_owned(),
+            (_, None) if self.disturbance.takes_turns => format!("{scenario}, single-stepped"),
+            (_, None) => scenario.to_string(),
+            (_, Some(_)) => format!("{scenario}, preempted"),
+        };
+        with_capacity(what, fixture.capacities(), scenario.capacity)
     }
 
     /// Plays the round, calling `meanwhile` now and then. Returns the number of forced preemptions.
@@ -182,5 +197,13 @@ impl Round {
             each(&|fixture| fixture.finish(&monitor));
         }
         stalls
+    }
+}
+
+/// Adds the queue's capacity, if it has one, to the description of a round.
+pub(super) fn with_capacity(what: String, capacities: &Capacities, capacity: usize) -> String {
+    match capacities {
+        Capacities::Unbounded => what,
+        _ => format!("{what}, capacity {}", Thousands(capacity as u64)),
     }
 }

@@ -38,8 +38,8 @@ pub(crate) use worker::Worker;
 
 pub(crate) use crate::platform::signals::Stalls;
 
-/// Locks `mutex`. No lock here is held across code that can panic, so poison means nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Locks a mutex whose holder may have panicked inside the queue. Our own data is whole even then.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -81,6 +81,14 @@ pub(crate) struct Features {
     pub(crate) lengths: bool,
 }
 
+impl Features {
+    pub(crate) const ALL: Self = Self {
+        waiting: true,
+        closing: true,
+        lengths: true,
+    };
+}
+
 /// Draws scenarios for one queue, which must have no [obstacle](Limits::obstacle).
 #[derive(Clone)]
 pub(crate) struct Generator {
@@ -91,15 +99,10 @@ pub(crate) struct Generator {
 
 impl Generator {
     pub(crate) fn new(subject: Subject, limits: Limits) -> Self {
-        let allowed = Features {
-            waiting: true,
-            closing: true,
-            lengths: true,
-        };
         Self {
             subject,
             limits,
-            allowed,
+            allowed: Features::ALL,
         }
     }
 
