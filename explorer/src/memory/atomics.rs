@@ -337,6 +337,16 @@ impl Atomics {
         }
     }
 
+    /// Keeps `reader` from reading anything older than `writer` has seen, after it has read that
+    /// thread's write in a race that is allowed. The standard gives such a read no meaning, and its
+    /// author relies on the processor's order, so a finding that needed more would be a guess. Nothing
+    /// comes to happen before anything else, so other races are still found.
+    pub(crate) fn catch_up_with(&mut self, reader: ThreadId, writer: ThreadId) {
+        let visible = self.threads[writer].current.visible;
+        self.threads[writer].tick(writer);
+        self.threads[reader].current.visible.join(&visible);
+    }
+
     /// Orders the dropping of a reference as a reference count does.
     pub(crate) fn drop_reference(&mut self, thread: ThreadId, is_last: bool) {
         let views = &mut self.threads[thread];

@@ -216,7 +216,7 @@ impl Shadow {
             writes: access.writes,
             is_atomic: access.is_atomic,
         };
-        let mut replaced = None;
+        let (mut replaced, mut racing_writer) = (None, None);
         let mut at = entry.records as usize;
         while let Some(old) = self.records.get(at) {
             if old.thread == new.thread {
@@ -230,8 +230,12 @@ impl Shadow {
                 && old.epoch > clock[old.thread.into()]
             {
                 self.report(old.origin, new.origin)?;
+                racing_writer = racing_writer.or(old.writes.then_some(old.thread));
             }
             at = old.next as usize;
+        }
+        if let Some(writer) = racing_writer.filter(|_| !access.writes || access.is_atomic) {
+            atomics.catch_up_with(access.thread, writer.into());
         }
         if let Some(at) = replaced {
             new.next = self.records[at].next;

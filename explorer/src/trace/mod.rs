@@ -237,18 +237,20 @@ fn culprits(failure: &Failure, events: &[Event]) -> Vec<usize> {
 
 /// The positions of the events that are worth showing.
 fn shown_events(events: &[Event], culprits: &[usize], is_stuck: bool) -> Vec<usize> {
-    // For each word: the threads that use it, and whether any writes.
+    // For each word: the threads that use it, and whether any makes a plain write.
     let mut users = HashMap::<usize, (u32, bool)>::new();
     let word = |address: usize| address / size_of::<usize>();
     for event in events.iter().filter(|event| event.thread != MAIN) {
-        if let Action::Plain {
-            address, writes, ..
-        } = event.action
-        {
-            let (threads, is_written) = users.entry(word(address)).or_default();
-            *threads |= 1 << event.thread;
-            *is_written |= writes;
-        }
+        let (address, writes) = match event.action {
+            Action::Plain {
+                address, writes, ..
+            } => (address, writes),
+            Action::Atomic(atomic, _) => (atomic.address, false),
+            _ => continue,
+        };
+        let (threads, is_written) = users.entry(word(address)).or_default();
+        *threads |= 1 << event.thread;
+        *is_written |= writes;
     }
     let is_main_mark = |&at: &usize| {
         events[at].thread == MAIN
