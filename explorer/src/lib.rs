@@ -31,7 +31,8 @@ mod trace;
 pub use build::{NativeBuild, ask, cargo_run, rerun, serve};
 pub use error::Error;
 pub use execution::{
-    Progress, drop_reference, enter_call, heap_uses, idle, leave_call, observe, unobserved,
+    Progress, allow_deviations, drop_reference, enter_call, heap_uses, idle, leave_call, observe,
+    unobserved,
 };
 pub use failure::{Failure, Kind};
 pub use probe::Probe;

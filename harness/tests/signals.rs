@@ -333,6 +333,33 @@ fn a_double_free_is_called_a_corrupt_heap() {
 
 #[test]
 #[cfg(target_env = "gnu")]
+fn an_abort_with_the_main_arena_locked_leaves_the_program_running() {
+    // glibc takes this header for one of the main arena's, and finds it bad only under that lock.
+    let free_a_forged_block = || {
+        let mut block = [0_usize; 4];
+        block[1] = 0x1001;
+        let aligned = Box::leak(Box::new(Aligned(block)));
+        // SAFETY: none. glibc aborts, as the test needs.
+        unsafe { libc::free(std::hint::black_box(&raw mut aligned.0[2]).cast()) };
+    };
+    #[repr(align(16))]
+    struct Aligned([usize; 4]);
+    passes_alone(|| {
+        assert_finds(
+            free_a_forged_block,
+            "the heap is corrupt: the allocator says",
+        );
+        // SAFETY: both calls take plain integers. The second takes each arena's lock, and the first
+        // ends the process if that never succeeds.
+        unsafe {
+            libc::alarm(120);
+            libc::malloc_trim(0);
+        }
+    });
+}
+
+#[test]
+#[cfg(target_env = "gnu")]
 fn a_fault_inside_the_allocator_is_called_a_corrupt_heap() {
     // SAFETY: none. `free` faults when it reads the size of this block, as the test needs.
     let free_wild = || unsafe { libc::free(std::hint::black_box(ptr::without_provenance_mut(64))) };

@@ -65,6 +65,15 @@ pub fn idle() {
     });
 }
 
+/// Says whether the calling thread may be preempted, and read stale values, from now on. A test
+/// turns this off for a long stretch of calls, so that the search is spent on the other threads.
+#[inline(never)]
+pub fn allow_deviations(are_allowed: bool) {
+    Runtime::interrupt_program(|runtime| {
+        runtime.with(|state| state.scheduler.allow_deviations(are_allowed));
+    });
+}
+
 /// A count that goes up whenever the program allocates or frees.
 #[inline(never)]
 pub fn heap_uses() -> u64 {

@@ -22,7 +22,8 @@ use std::ptr::{null, null_mut};
 use std::sync::Once;
 
 pub use calls::{
-    Progress, drop_reference, enter_call, heap_uses, idle, leave_call, observe, unobserved,
+    Progress, allow_deviations, drop_reference, enter_call, heap_uses, idle, leave_call, observe,
+    unobserved,
 };
 pub(crate) use log::{Action, Event, Log};
 

@@ -61,6 +61,8 @@ struct Thread {
     /// How many more spinning steps it takes before it gives way. `None` until it is chosen to.
     persistence: Option<u32>,
     is_in_lock_free_call: bool,
+    /// Whether it runs on unless it must wait, and always reads the newest store.
+    is_undisturbed: bool,
     /// Whether it has done nothing since it last idled.
     has_idled: bool,
     /// While it sleeps: the futex word, and the deadline.
@@ -125,6 +127,14 @@ impl Scheduler {
         (self.steps, self.repeated_steps, self.slice_steps) = (0, 0, 0);
     }
 
+    pub(super) fn allow_deviations(&mut self, are_allowed: bool) {
+        self.threads[self.running].is_undisturbed = !are_allowed;
+    }
+
+    pub(super) fn may_deviate(&self) -> bool {
+        !self.threads[self.running].is_undisturbed
+    }
+
     /// Spares the running thread's next step the choice that it has just been through.
     pub(super) fn skip_next_choice(&mut self) {
         self.threads[self.running].is_fresh = true;
@@ -184,6 +194,9 @@ impl Scheduler {
             || self.repeated_steps >= IRREGULAR_STEPS
         {
             return self.after_spin(chooser);
+        }
+        if thread.is_undisturbed {
+            return Ok(me);
         }
         let options = self.runnable & !self.stalled | 1 << me | self.timed;
         Ok(self.choose(chooser, Question::Thread, options, 1 << me, me))

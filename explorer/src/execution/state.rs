@@ -137,11 +137,16 @@ impl State {
     fn perform(&mut self, atomic: &Atomic, origin: Origin) -> Effect {
         let thread = self.scheduler.running;
         let id = self.memory.location(atomic.address, atomic.size);
+        let candidates = self.memory.atomics.candidates(thread, id, atomic);
         let age = self.chooser.choose(&Choice {
             question: Question::Store,
             thread,
             step: self.scheduler.step(),
-            options: self.memory.atomics.candidates(thread, id, atomic),
+            options: if self.scheduler.may_deviate() {
+                candidates
+            } else {
+                1
+            },
             free: 1,
             timeouts: 0,
             default: 0,

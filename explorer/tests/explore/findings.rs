@@ -5,7 +5,7 @@ use std::hint::black_box;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64};
 
-use fifolab_explore::{Explorer, Kind, Limit, Probe, Search, rerun, unobserved};
+use fifolab_explore::{Explorer, Kind, Limit, Probe, Search, allow_deviations, rerun, unobserved};
 
 use crate::support::{Plain, Test, explored, only};
 
@@ -49,6 +49,40 @@ fn a_race_is_allowed_only_by_its_own_name() {
         test.fails(explorer, Kind::DataRace);
         explorer.allow_race("send_without_release");
         assert_eq!(test.outcomes(explorer), only(&[[0, 0], [0, 7]]));
+    });
+}
+
+#[test]
+fn a_read_in_an_allowed_race_sees_all_that_came_before_the_write() {
+    fn signal_plainly(s: &Message) -> u64 {
+        s.is_ready.store(true, Relaxed);
+        s.data.set(7)
+    }
+    fn misses_the_store(s: &Message) -> u64 {
+        u64::from(s.data.get() == 7 && !s.is_ready.load(Relaxed))
+    }
+    explored(|explorer| {
+        let test = Test::new(&[signal_plainly, misses_the_store]);
+        test.fails(explorer, Kind::DataRace);
+        explorer.allow_race("signal_plainly");
+        assert_eq!(test.outcomes(explorer), only(&[[0, 0]]));
+    });
+}
+
+#[test]
+fn a_thread_that_allows_no_deviation_is_not_preempted() {
+    fn add_one<const MAY_DEVIATE: bool>(counter: &AtomicU64) -> u64 {
+        allow_deviations(MAY_DEVIATE);
+        counter.store(counter.load(Relaxed) + 1, Relaxed);
+        0
+    }
+    explored(|explorer| {
+        let mut totals = |add: fn(&AtomicU64) -> u64| {
+            let test = Test::new(&[add, add]).then(|counter| counter.load(Relaxed));
+            test.outcomes(explorer)
+        };
+        assert_eq!(totals(add_one::<true>), only(&[[0, 0, 1], [0, 0, 2]]));
+        assert_eq!(totals(add_one::<false>), only(&[[0, 0, 2]]));
     });
 }
 

@@ -53,6 +53,7 @@ impl BlockEnds {
             let script = Script {
                 has_producer: true,
                 has_consumer: true,
+                overtakes: false,
                 steps: steps.repeat(ITEMS),
             };
             let scenario = Scenario {
@@ -85,6 +86,11 @@ impl BlockEnds {
                 Vec::new()
             },
         }
+    }
+
+    /// How many items it takes to finish the first block, if the queue has blocks.
+    pub(super) fn first(&self) -> Option<usize> {
+        self.passing.first().map(|end| end + 1)
     }
 
     /// Now and then, has `scenario` start a few items before an end.

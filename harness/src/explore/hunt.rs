@@ -40,6 +40,9 @@ const DEEP_SIZES: [(usize, usize); 9] = [
 /// One round in this many is deep. That gives the two kinds about equal shares of the time.
 const DEEP_PERIOD: u64 = 10;
 
+/// In one deep round of so many, a thread laps the others.
+const OVERTAKING_ONE_IN: u8 = 4;
+
 /// One round in this many fills a queue on a single thread. Such a scenario has one execution.
 const FILL_PERIOD: u64 = 199;
 
@@ -170,25 +173,27 @@ impl<'a> Exploration<'a> {
         let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(!round).u64(..));
         let is_fill =
             round % FILL_PERIOD == FILL_PERIOD - 1 && self.request.limits.fixed_roles().is_none();
-        let fill = is_fill
-            .then(|| {
-                self.generator
-                    .fill((round / FILL_PERIOD) as usize, &mut rng)
-            })
-            .flatten();
-        let scenario = fill
-            .filter(|it| it.scripts[0].steps.len() <= LONGEST_FILL)
-            .unwrap_or_else(|| {
-                let sizes = if deep_number(round).is_some() {
-                    &DEEP_SIZES[..]
-                } else {
-                    &QUICK_SIZES
-                };
-                let (threads, steps) = sizes[rng.usize(..sizes.len())];
-                let mut scenario = self.generator.short(threads, steps, &mut rng);
-                self.block_ends.approach(&mut scenario, &mut rng);
-                scenario
-            });
+        let special = if is_fill {
+            let fill = self
+                .generator
+                .fill((round / FILL_PERIOD) as usize, &mut rng);
+            fill.filter(|it| it.scripts[0].steps.len() <= LONGEST_FILL)
+        } else if deep_number(round).is_some() && rng.u8(..OVERTAKING_ONE_IN) == 0 {
+            self.generator
+                .overtaking(rng.usize(2..=3), self.block_ends.first(), &mut rng)
+        } else {
+            None
+        };
+        let scenario = special.unwrap_or_else(|| {
+            let sizes = match deep_number(round) {
+                Some(_) => &DEEP_SIZES[..],
+                None => &QUICK_SIZES,
+            };
+            let (threads, steps) = sizes[rng.usize(..sizes.len())];
+            let mut scenario = self.generator.short(threads, steps, &mut rng);
+            self.block_ends.approach(&mut scenario, &mut rng);
+            scenario
+        });
         (scenario, rng.u64(..))
     }
 

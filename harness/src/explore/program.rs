@@ -186,10 +186,14 @@ impl Program for QueueProgram<'_> {
         let opener = ExploredMonitor::new(false);
         fixture.open(&opener);
         let start = opener.last_return.get();
-        let job = |thread| -> Job<'_, u64> {
+        let job = |thread: usize| -> Job<'_, u64> {
             Box::new(move || {
                 fifolab_explore::observe(false);
                 let monitor = ExploredMonitor::new(is_lock_free);
+                let script = &fixture.scenario().scripts[thread];
+                if script.overtakes {
+                    monitor.steps_of_run_left.set(script.steps.len());
+                }
                 fixture.play(thread, &monitor);
                 monitor.last_return.get()
             })
@@ -264,6 +268,8 @@ struct ExploredMonitor {
     /// When its latest call returned.
     last_return: Cell<u64>,
     has_called_since_idling: Cell<bool>,
+    /// Zero unless the thread overtakes the others. Only its first and last calls are explored then.
+    steps_of_run_left: Cell<usize>,
 }
 
 impl ExploredMonitor {
@@ -272,6 +278,7 @@ impl ExploredMonitor {
             is_lock_free,
             last_return: Cell::default(),
             has_called_since_idling: Cell::default(),
+            steps_of_run_left: Cell::default(),
         }
     }
 }
@@ -302,6 +309,10 @@ impl Monitor for ExploredMonitor {
     }
 
     fn after_step(&self, _moved_an_item: bool) -> ControlFlow<()> {
+        if let Some(left) = self.steps_of_run_left.get().checked_sub(1) {
+            self.steps_of_run_left.set(left);
+            fifolab_explore::allow_deviations(left <= 1);
+        }
         ControlFlow::Continue(())
     }
 

@@ -13,6 +13,7 @@ use std::thread::{self, Thread};
 use std::time::Duration;
 
 use super::script::{Polling, Wait};
+use crate::platform::signals::Stepper;
 use crate::subject::{Handle, Refused, Transfer};
 
 /// The limit of [`Wait::LongTimeout`].
@@ -54,7 +55,9 @@ fn run<T>(mut future: Pin<&mut dyn Future<Output = T>>, mut polling: Polling) ->
     let mut task = PolledTask::new();
     loop {
         let waker = Waker::from(Arc::clone(&task));
-        if let Poll::Ready(answer) = future.as_mut().poll(&mut Context::from_waker(&waker)) {
+        let mut context = Context::from_waker(&waker);
+        Stepper::note_entry();
+        if let Poll::Ready(answer) = future.as_mut().poll(&mut context) {
             return Some(answer);
         }
         if polling.spurious_polls > 0 {
@@ -65,6 +68,8 @@ fn run<T>(mut future: Pin<&mut dyn Future<Output = T>>, mut polling: Polling) ->
             if micros > 0 && !task.take_wake_up() {
                 thread::park_timeout(Duration::from_micros(micros.into()));
             }
+            // The caller drops the future next, and that runs the queue's code too.
+            Stepper::note_entry();
             return None;
         } else {
             while !task.take_wake_up() {

@@ -30,7 +30,7 @@ pub(crate) mod timed;
 
 pub(crate) use finding::{Defect, Finding};
 pub(crate) use fixture::Fixture;
-pub(crate) use generate::{Features, Generator, Limits};
+pub(crate) use generate::{Features, Generator, Limits, pick};
 pub(crate) use judge::{Judgement, judge};
 pub(crate) use monitor::Monitor;
 pub(crate) use row::Row;

@@ -32,6 +32,9 @@ pub(crate) struct Script {
     pub(crate) has_producer: bool,
     pub(crate) has_consumer: bool,
     pub(crate) steps: Vec<Step>,
+    /// Whether the script is a long run that is meant to pass the other threads while they are
+    /// stopped. An engine that chooses the schedule does not spend its effort inside such a run.
+    pub(crate) overtakes: bool,
 }
 
 /// One call into the queue.
@@ -157,6 +160,17 @@ impl Step {
 }
 
 impl Script {
+    /// The steps, less those that come after the thread has left their side.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = Step> {
+        let is_made =
+            |&(at, step): &(usize, &Step)| !self.steps[..at].contains(&Step::Leave(step.side()));
+        self.steps
+            .iter()
+            .enumerate()
+            .filter(is_made)
+            .map(|(_, &step)| step)
+    }
+
     /// Whether the thread starts with a handle of `side`.
     pub(crate) fn has(&self, side: Side) -> bool {
         match side {

@@ -14,7 +14,7 @@ use super::{Stress, StressReport};
 use crate::platform::cores::CoreId;
 use crate::platform::signals::Stepper;
 use crate::scenario::record::Stamper;
-use crate::scenario::{Defect, Finding, Fixture, Generator, Scenario};
+use crate::scenario::{Defect, Finding, Fixture, Generator, Scenario, pick};
 use crate::workers::{Affinity, Pool, Worker};
 
 /// The scripts of a race are cut short after this, so that a slow queue still meets many scenarios.
@@ -26,9 +26,9 @@ const SHORT_SCENARIOS_IN_A_ROUND: usize = 64;
 const THREADS_IN_SHORT_SCENARIOS: [usize; 8] = [2, 2, 2, 3, 3, 3, 4, 5];
 const MOST_STEPS_IN_SHORT_SCENARIOS: [usize; 4] = [1, 2, 3, 6];
 
-const STEPPED_SCENARIOS_IN_A_ROUND: usize = 48;
+const STEPPED_SCENARIOS_IN_A_ROUND: usize = 24;
 const THREADS_IN_STEPPED_SCENARIOS: [usize; 6] = [2, 2, 3, 3, 3, 4];
-const MOST_STEPS_IN_STEPPED_SCENARIOS: [usize; 8] = [1, 1, 1, 2, 2, 3, 3, 6];
+const MOST_STEPS_IN_STEPPED_SCENARIOS: [usize; 5] = [2, 2, 3, 4, 6];
 
 struct Hunt<'a> {
     stress: &'a Stress,
@@ -107,8 +107,8 @@ impl Hunt<'_> {
     }
 
     fn short_races(&mut self, rng: &mut Rng) {
-        let threads = THREADS_IN_SHORT_SCENARIOS[rng.usize(..THREADS_IN_SHORT_SCENARIOS.len())];
-        let steps = MOST_STEPS_IN_SHORT_SCENARIOS[rng.usize(..MOST_STEPS_IN_SHORT_SCENARIOS.len())];
+        let threads = pick(&THREADS_IN_SHORT_SCENARIOS, rng);
+        let steps = pick(&MOST_STEPS_IN_SHORT_SCENARIOS, rng);
         let draw = |_| self.generator.short(threads, steps, rng);
         let scenarios = (0..SHORT_SCENARIOS_IN_A_ROUND).map(draw).collect();
         let disturbance = self.disturbance(rng).with_pauses(rng);
@@ -116,17 +116,23 @@ impl Hunt<'_> {
     }
 
     fn stepped_races(&mut self, rng: &mut Rng) {
-        let threads = THREADS_IN_STEPPED_SCENARIOS[rng.usize(..THREADS_IN_STEPPED_SCENARIOS.len())];
-        let draw = |_| {
-            let steps =
-                MOST_STEPS_IN_STEPPED_SCENARIOS[rng.usize(..MOST_STEPS_IN_STEPPED_SCENARIOS.len())];
-            let resizing = (rng.u8(..3) == 0).then(|| self.generator.resizing(threads, rng));
-            resizing
-                .flatten()
-                .unwrap_or_else(|| self.generator.short(threads, steps, rng))
-        };
+        let draw = |_| self.stepped_scenario(rng);
         let scenarios = (0..STEPPED_SCENARIOS_IN_A_ROUND).map(draw).collect();
         self.play(scenarios, Disturbance::taking_turns(rng), LONGEST_RACE);
+    }
+
+    /// Steps are slow, so they go mostly where other rounds seldom get: a queue closes only once.
+    fn stepped_scenario(&self, rng: &mut Rng) -> Scenario {
+        let threads = pick(&THREADS_IN_STEPPED_SCENARIOS, rng);
+        let special = match rng.u8(..16) {
+            0 => self.generator.overtaking(threads, None, rng),
+            1..10 => self.generator.closing(threads.min(3), rng),
+            _ => None,
+        };
+        special.unwrap_or_else(|| {
+            let steps = pick(&MOST_STEPS_IN_STEPPED_SCENARIOS, rng);
+            self.generator.short(threads, steps, rng)
+        })
     }
 
     fn disturbance(&self, rng: &mut Rng) -> Disturbance {

@@ -53,8 +53,8 @@ use crate::{Contract, Subject};
 /// Several hunts may run at once, as tests do. On Linux a hunt handles the signals of a crash, and
 /// preempts its threads with a real-time signal that nothing else uses. The program's own handlers
 /// keep working, and are restored afterwards. A thread that hangs or crashes in the queue stays
-/// until the process ends. If a crash leaves the allocator locked, and that stalls the hunt, the
-/// process exits with 1.
+/// until the process ends. If a crash leaves the allocator locked for good, and that stalls the hunt,
+/// the process exits with 1.
 #[derive(Clone, Debug)]
 #[must_use = "nothing happens until `run` or `assert_holds`"]
 pub struct Stress {

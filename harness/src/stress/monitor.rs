@@ -172,14 +172,11 @@ impl<'a> CoreMonitor<'a> {
 
 impl Monitor for CoreMonitor<'_> {
     fn enter(&self, call: Call) -> u64 {
-        let stamp = || {
-            self.worker.enter(call);
-            self.stamper.stamp().0
-        };
-        match &*self.turn_taker.borrow() {
-            Some(taker) => taker.enter(stamp),
-            None => stamp(),
+        if let Some(taker) = &*self.turn_taker.borrow() {
+            taker.enter();
         }
+        self.worker.enter(call);
+        self.stamper.stamp().0
     }
 
     fn leave(&self) -> u64 {

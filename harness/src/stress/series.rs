@@ -11,12 +11,16 @@ use fastrand::Rng;
 const LONGEST_CHARGE: Duration = Duration::from_secs(1);
 
 /// Shares of the time, in hundredths. The three kinds of race divide theirs.
-const FILL_SHARE: u32 = 10;
-const WRAP_AROUND_SHARE: u32 = 10;
-const RACES_SHARE: u32 = 80;
-const STEPPED_SHARE: u32 = 48;
+const FILL_SHARE: u32 = 7;
+const WRAP_AROUND_SHARE: u32 = 7;
+const RACES_SHARE: u32 = 86;
+const STEPPED_SHARE: u32 = 56;
 /// Short races get this little if nothing happens at the start or the end of a queue's life.
 const LEAST_SHORT_SHARE: u32 = 8;
+
+/// Stepped races begin as if they had had this much time. They are slow, and the other kinds find
+/// most bugs before they would have played a round.
+const STEPPED_HANDICAP: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum RoundKind {
@@ -60,7 +64,10 @@ impl Series {
             rng: seeds.fork(),
             played: 0,
             share,
-            spent: Duration::ZERO,
+            spent: match kind {
+                RoundKind::SteppedRaces => STEPPED_HANDICAP,
+                _ => Duration::ZERO,
+            },
         })
     }
 
@@ -99,7 +106,7 @@ mod tests {
             };
             series.count_round(Duration::from_millis(millis));
         }
-        let total: Duration = all.iter().map(|series| series.spent).sum();
+        let total = all.iter().map(|series| series.spent).sum::<Duration>() - STEPPED_HANDICAP;
         let fill = all.iter().find(|it| it.kind == RoundKind::Fill).unwrap();
         let percent = 100.0 * fill.spent.div_duration_f64(total);
         assert_eq!(percent.round() as u32, FILL_SHARE);

@@ -2,8 +2,8 @@
 //!
 //! A timer seldom stops a thread in a window of one or two instructions, and hardly ever stops two
 //! threads in two such windows. Here a thread is [single-stepped](Stepper) into its call, and gives
-//! its turn away where it stops. Many of the stops come right after an atomic read-modify-write,
-//! where a lock-free call has claimed something and not yet finished with it.
+//! its turn away where it stops. Most stops come just before or after an atomic
+//! read-modify-write, since those are where a call's view of the queue can go stale.
 //!
 //! Turns only steer the schedule. A thread that sleeps or spins inside the queue loses its turn
 //! and runs on beside the others, so they can neither hang a queue nor hide a hang. That is also
@@ -18,8 +18,8 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 
 use crate::platform::futex;
-use crate::platform::signals::{Stepper, Stop, Until};
-use crate::scenario::Scenario;
+use crate::platform::signals::{Stepper, Stop, Stretch, Until};
+use crate::scenario::{Ending, Scenario, Step, Wait, pick};
 
 /// Each thread has one bit of a word.
 pub(super) const MOST_THREADS: usize = 32;
@@ -30,28 +30,58 @@ const LONGEST_CALL: Duration = Duration::from_micros(60);
 /// It loses it after this long anywhere else, as when it has crashed.
 const LONGEST_TURN: Duration = Duration::from_millis(10);
 
-/// An unoptimised call runs several times as many instructions.
-const SLOWDOWN: u32 = if cfg!(debug_assertions) { 6 } else { 1 };
-/// The most steps into one call, which bounds its cost.
-const MOST_STEPS: u32 = 1000;
 /// A stop is drawn evenly below one of these. Most calls that do not wait are within the third.
-const MOST_INSTRUCTIONS: [u32; 6] = [40, 60, 60, 100, 160, 400];
-const MOST_ATOMICS: [u32; 6] = [1, 1, 2, 3, 6, 14];
+const MOST_ACCESSES: [u32; 6] = [6, 10, 16, 16, 32, 80];
+const MOST_UPDATES: [u32; 6] = [1, 1, 2, 3, 6, 14];
 
 /// How many calls of a scenario are stepped. Most races need only one or two threads to be stopped
 /// (Burckhardt and others, 2010), and each further stop costs time and may spoil the first.
 const STEPPED_CALLS_WITH_CLOSING: [usize; 8] = [1, 1, 1, 1, 1, 2, 2, 3];
 /// Long races repeat plain pushes and pops so often that a timer finds what needs only one stop.
-const STEPPED_CALLS: [usize; 8] = [1, 2, 2, 3, 3, 4, 4, 6];
+const STEPPED_CALLS: [usize; 8] = [2, 2, 2, 3, 3, 4, 4, 6];
 /// The turn is passed before one call in so many. Zero is never.
 const PASSES_ONE_IN: [u8; 4] = [0, 0, 2, 5];
 /// How much longer than the others a stopped thread waits before it takes the turn from a stuck one.
 const PATIENCE_OF_THE_STOPPED: u32 = 3;
 
+/// A call that is to be stopped halfway.
+struct SteppedCall {
+    thread: u32,
+    /// How many calls the thread has made by then.
+    position: usize,
+    stretch: Stretch,
+}
+
+impl SteppedCall {
+    /// Every call of `scenario` that is worth stopping, in a random order.
+    fn all(scenario: &Scenario, rng: &mut Rng) -> Vec<Self> {
+        let mut all = Vec::new();
+        for (thread, script) in (0..).zip(&scenario.scripts).filter(|(_, it)| !it.overtakes) {
+            // Dropping the handles may follow the script.
+            let last = (scenario.ending == Ending::RaceToDrop).then_some(Wait::No);
+            for (position, wait) in script.calls().map(Step::wait).chain(last).enumerate() {
+                // An async call enters the queue at each poll, and when it is cancelled.
+                let later_entries = match wait {
+                    Wait::Async(it) => it.spurious_polls + u8::from(it.cancel_after.is_some()),
+                    _ => 0,
+                };
+                all.push(Self {
+                    thread,
+                    position,
+                    stretch: draw_stretch(later_entries, rng),
+                });
+            }
+        }
+        rng.shuffle(&mut all);
+        all
+    }
+}
+
 /// Whose turn it is, in one scenario.
 pub(super) struct Turns {
-    /// The calls to step: each a thread, and how many calls it has made by then.
-    stepped: Vec<(u32, usize)>,
+    stepped: Vec<SteppedCall>,
+    /// Whether one thread makes a long run, which passing the turn between calls would only break up.
+    has_long_run: bool,
     holder: AtomicU32,
     /// The threads that can use a turn: those that are neither finished nor lost in the queue.
     ready: AtomicU32,
@@ -67,27 +97,24 @@ pub(super) struct Turns {
 
 impl Turns {
     pub(super) fn new(scenario: &Scenario, rng: &mut Rng) -> Arc<Self> {
-        let calls = Vec::from_iter(scenario.scripts.iter().map(|script| script.steps.len()));
+        let threads = scenario.scripts.len();
         let counts = if scenario.closes() {
             STEPPED_CALLS_WITH_CLOSING
         } else {
             STEPPED_CALLS
         };
-        let draw = |rng: &mut Rng| {
-            let thread = rng.usize(..calls.len());
-            (thread as u32, rng.usize(..calls[thread].max(1)))
-        };
-        let stepped = Vec::from_iter((0..pick(&counts, rng)).map(|_| draw(rng)));
+        let mut stepped = SteppedCall::all(scenario, rng);
+        stepped.truncate(pick(&counts, rng));
         // A thread that starts last has nobody left to be overtaken by.
-        let (first, _) = if one_in(4, rng) {
-            draw(rng)
-        } else {
-            stepped[0]
+        let first = match stepped.first() {
+            Some(call) if !one_in(8, rng) => call.thread,
+            _ => rng.u32(..threads as u32),
         };
         Arc::new(Self {
             stepped,
+            has_long_run: scenario.scripts.iter().any(|script| script.overtakes),
             holder: first.into(),
-            ready: (u32::MAX >> (MOST_THREADS - calls.len())).into(),
+            ready: (u32::MAX >> (MOST_THREADS - threads)).into(),
             stopped: 0.into(),
             progress: 0.into(),
             is_unwatched: false.into(),
@@ -203,41 +230,40 @@ impl TurnTaker {
             shared.on_stop(thread, stop, &mut rng);
             seed.set(rng.u64(..));
         };
-        let is_stepped = turns.stepped.iter().any(|&(stepped, _)| stepped == thread);
+        let is_stepped = turns.stepped.iter().any(|call| call.thread == thread);
         Self {
             turns: Arc::clone(turns),
             thread,
             stepper: is_stepped.then(|| Stepper::new(on_stop)).flatten(),
             calls: 0.into(),
-            passes_one_in: pick(&PASSES_ONE_IN, &mut rng),
+            passes_one_in: if turns.has_long_run {
+                0
+            } else {
+                pick(&PASSES_ONE_IN, &mut rng)
+            },
             rng: rng.into(),
         }
     }
 
-    /// Waits for a turn, runs `stamp`, and perhaps starts stepping. The call must follow at once.
-    #[inline]
-    pub(super) fn enter(&self, stamp: impl FnOnce() -> u64) -> u64 {
-        let until = self.take_turn();
-        let time = stamp();
-        if let Some((stepper, until)) = self.stepper.as_ref().zip(until) {
-            stepper.arm(until);
-        }
-        time
-    }
-
-    /// Where the next call is to stop, if anywhere.
-    fn take_turn(&self) -> Option<Until> {
+    /// Waits for a turn. If the next call is one to be stopped, it arms the stepper.
+    pub(super) fn enter(&self) {
         let rng = &mut *self.rng.borrow_mut();
         if one_in(self.passes_one_in, rng) {
             self.turns.pass(self.thread, one_in(4, rng), rng);
         }
         self.turns.wait(self.thread);
-        let call = self.calls.replace(self.calls.get() + 1);
-        let steps = self.stepper.is_some()
-            && self.turns.stepped.contains(&(self.thread, call))
-            && self.turns.others_ready(self.thread) != 0;
-        self.turns.note_progress(self.thread, !steps);
-        steps.then(|| draw_stop(rng))
+        let here = (self.thread, self.calls.replace(self.calls.get() + 1));
+        let call = self
+            .turns
+            .stepped
+            .iter()
+            .find(|it| (it.thread, it.position) == here);
+        let has_rival = self.turns.others_ready(self.thread) != 0;
+        let stepped = call.zip(self.stepper.as_ref()).filter(|_| has_rival);
+        self.turns.note_progress(self.thread, stepped.is_none());
+        if let Some((call, stepper)) = stepped {
+            stepper.arm(call.stretch);
+        }
     }
 
     #[inline]
@@ -262,26 +288,22 @@ impl Drop for TurnTaker {
     }
 }
 
-fn draw_stop(rng: &mut Rng) -> Until {
-    let (instructions, atomics) = (
-        SLOWDOWN * pick(&MOST_INSTRUCTIONS, rng),
-        pick(&MOST_ATOMICS, rng),
-    );
-    let (instructions, atomics) = match rng.u8(..5) {
-        0..2 => (u32::MAX, rng.u32(1..=atomics)),
-        _ => (rng.u32(1..=instructions), u32::MAX),
-    };
-    Until {
-        steps: SLOWDOWN * MOST_STEPS,
-        instructions,
-        atomics,
+fn draw_stretch(later_entries: u8, rng: &mut Rng) -> Stretch {
+    let (most_accesses, most_updates) = (pick(&MOST_ACCESSES, rng), pick(&MOST_UPDATES, rng));
+    let (access, update) = (rng.u32(1..=most_accesses), rng.u32(1..=most_updates));
+    let stops = [
+        Until::AfterAccess(access),
+        Until::BeforeUpdate(update),
+        Until::AfterUpdate(update),
+    ];
+    Stretch {
+        skipped_entries: rng.u8(..=later_entries).into(),
+        until: pick(&stops, rng),
+        // The code that goes to sleep comes after the spinning, so some stretches must get there.
+        ends_at_spin: !one_in(4, rng),
     }
 }
 
 fn one_in(times: u8, rng: &mut Rng) -> bool {
     times > 0 && rng.u8(..times) == 0
-}
-
-fn pick<T: Copy>(choices: &[T], rng: &mut Rng) -> T {
-    choices[rng.usize(..choices.len())]
 }

@@ -111,6 +111,7 @@ impl AgedQueue {
         let script = Script {
             has_producer: true,
             has_consumer: true,
+            overtakes: false,
             steps: (0..RECORDED_STEPS)
                 .map(side)
                 .map(|side| Step::plainest(calls, side))

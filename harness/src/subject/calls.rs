@@ -12,6 +12,7 @@ use crossbeam_utils::CachePadded;
 use fifolab_check::{Settings, Side};
 
 use super::{Payload, Queue, Refused, Shape};
+use crate::platform::signals::Stepper;
 
 /// One of a queue's own handles. It is padded, since handles often write a cached index.
 pub(crate) struct Handle(Box<dyn Any + Send>);
@@ -21,10 +22,26 @@ impl Handle {
         Self(Box::new(CachePadded::new(handle)))
     }
 
-    #[inline]
+    /// The queue's own handle, for a call that follows at once.
+    #[inline(always)]
     pub(super) fn get<H: 'static>(&mut self) -> &mut H {
+        let handle = self.get_for_future();
+        Stepper::note_entry();
+        handle
+    }
+
+    /// The same, for a call that only makes a future. The queue is entered when that is polled.
+    #[inline]
+    pub(super) fn get_for_future<H: 'static>(&mut self) -> &mut H {
         let handle = self.0.downcast_mut::<CachePadded<H>>();
         handle.expect("a handle is used only with the calls of its own side")
+    }
+}
+
+impl Drop for Handle {
+    #[inline]
+    fn drop(&mut self) {
+        Stepper::note_entry();
     }
 }
 

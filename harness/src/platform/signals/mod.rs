@@ -47,19 +47,33 @@ pub(crate) struct Stalls {
     pub(crate) naps: u8,
 }
 
-/// Where a [`Stepper`] stops: at the first of these counts to run out.
+/// The part of a call that a [`Stepper`] steps through.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(
     not(all(target_os = "linux", target_arch = "x86_64")),
     expect(dead_code, reason = "nothing is stepped")
 )]
-pub(crate) struct Until {
-    /// Instructions of any kind.
-    pub(crate) steps: u32,
-    /// Those outside the C library.
-    pub(crate) instructions: u32,
-    /// The atomic read-modify-writes among those.
-    pub(crate) atomics: u32,
+pub(crate) struct Stretch {
+    /// How many [entries](Stepper::note_entry) go by before it begins.
+    pub(crate) skipped_entries: u32,
+    pub(crate) until: Until,
+    /// Whether it also ends at a `spin_loop` hint. A backoff can take hundreds of steps.
+    pub(crate) ends_at_spin: bool,
+}
+
+/// Where a [`Stepper`] stops. Each count starts at one.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(
+    not(all(target_os = "linux", target_arch = "x86_64")),
+    expect(dead_code, reason = "nothing is stepped")
+)]
+pub(crate) enum Until {
+    /// After this many accesses to memory that other threads may share.
+    AfterAccess(u32),
+    /// Before this atomic read-modify-write or fence. A call has then looked, and is about to act.
+    BeforeUpdate(u32),
+    /// After it. A call has then claimed something, and not yet finished with it.
+    AfterUpdate(u32),
 }
 
 /// Why a [`Stepper`] stopped.

@@ -1,6 +1,6 @@
 //! Stands in for single-stepping, which only Linux on x86-64 has. That version documents each item.
 
-use crate::platform::signals::{Stop, Until};
+use crate::platform::signals::{Stop, Stretch};
 
 pub(crate) struct Stepper;
 
@@ -13,7 +13,9 @@ impl Stepper {
         None
     }
 
-    pub(crate) fn arm(&self, _: Until) {}
+    pub(crate) fn arm(&self, _: Stretch) {}
+
+    pub(crate) fn note_entry() {}
 
     pub(crate) fn disarm(&self) {}
 }

@@ -82,6 +82,7 @@ impl Generator {
         let script = Script {
             has_producer: true,
             has_consumer: true,
+            overtakes: false,
             steps: runs
                 .into_iter()
                 .flat_map(|(step, times)| repeat_n(step, times))

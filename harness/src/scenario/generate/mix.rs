@@ -28,6 +28,8 @@ pub(super) struct Mix {
     pub(super) waits: bool,
     pub(super) is_rendezvous: bool,
     pub(super) closes: bool,
+    /// Whether each thread has only one side.
+    pub(super) splits_sides: bool,
     /// Empty for a ring that only overwrites.
     pushes: Vec<Manner>,
     pops: Vec<Manner>,
@@ -71,6 +73,8 @@ impl Mix {
         Self {
             waits,
             is_rendezvous,
+            // A thread with both sides could wait for itself.
+            splits_sides: waits || rng.u8(..3) == 0,
             closes: closes && !pushes.is_empty(),
             force_push: pushes.is_empty() || (may_force && rng.u8(..3) == 0),
             pushes,
@@ -85,6 +89,25 @@ impl Mix {
             owner_pops: calls.owner_pop.is_some() && rng.u8(..5) > 0,
             extras,
         }
+    }
+
+    /// Calls among which the queue is closed, on threads that have one side each.
+    pub(super) fn closing(generator: &Generator, rng: &mut Rng) -> Option<Self> {
+        let can_close =
+            generator.allowed.closing && generator.can_close() && generator.calls().push.exists();
+        can_close.then(|| Self {
+            closes: true,
+            splits_sides: true,
+            force_push: false,
+            ..Self::draw(generator, true, rng)
+        })
+    }
+
+    /// Calls that neither wait nor close the queue. The queue must not need waiting.
+    pub(super) fn without_waiting(generator: &Generator, rng: &mut Rng) -> Self {
+        let mut generator = generator.clone();
+        (generator.allowed.waiting, generator.allowed.closing) = (false, false);
+        Self::draw(&generator, true, rng)
     }
 
     pub(super) fn push(&self, rng: &mut Rng) -> Step {

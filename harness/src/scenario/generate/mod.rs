@@ -3,13 +3,13 @@
 //! A scenario follows from the random number generator alone. Each one uses only some of the
 //! queue's calls: with all of them in every scenario, the rare ones would seldom meet each other
 //! (swarm testing; Groce and others, 2012). `mix` chooses the calls, `roles` gives threads their
-//! sides, and `fill` has the scenarios for one thread.
+//! sides, `overtake` has the scenarios in which one thread laps the others, and `fill` has those for
+//! one thread.
 
 mod fill;
 mod mix;
+mod overtake;
 mod roles;
-
-use std::ops::Range;
 
 use fastrand::Rng;
 use fifolab_check::Side;
@@ -18,6 +18,7 @@ use super::Subject;
 use super::script::{Ending, Scenario, Script, Step, Wait};
 use crate::subject::{About, Calls, Capacities};
 use mix::Mix;
+use roles::ThreadRole;
 
 /// Races need few threads, and short histories are quick to check and to read.
 const THREAD_COUNTS: [usize; 12] = [2, 2, 2, 2, 2, 3, 3, 3, 4, 4, 6, 8];
@@ -30,9 +31,6 @@ const STEPS: [usize; 4] = [500, 2000, 4000, 4000];
 const STEPS_WITH_WAITING: [usize; 3] = [60, 200, 600];
 /// The usual lengths of a linked queue's blocks, and the sizes at which a deque first grows.
 const BLOCK_LENGTHS: [usize; 6] = [16, 31, 32, 32, 63, 64];
-
-/// Deep enough for a deque to have grown once or twice.
-const DEQUE_DEPTHS: Range<usize> = 60..140;
 
 /// What the user has fixed. Everything else varies from scenario to scenario.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -148,52 +146,27 @@ impl Generator {
     pub(crate) fn short(&self, threads: usize, most_steps: usize, rng: &mut Rng) -> Scenario {
         let mix = Mix::draw(self, true, rng);
         let roles = roles::draw(self, &mix, threads, rng);
-        let scripts = roles
-            .iter()
-            .map(|role| {
-                // A thread whose first act is to leave meets the others' very first calls.
-                let only_leaves = mix.closes && rng.u8(..5) == 0;
-                let transfers = if only_leaves {
-                    0
-                } else {
-                    rng.usize(1..=most_steps)
-                };
-                role.script(transfers, &mix, rng)
-            })
-            .collect();
+        let script = |role: &ThreadRole| role.script(rng.usize(1..=most_steps), &mix, rng);
+        let scripts = roles.iter().map(script).collect();
+        self.assemble_short(scripts, &mix, rng)
+    }
+
+    /// The least that can race with closing: each thread has one side, and one push or pop at most.
+    /// `None` if the queue cannot be closed.
+    pub(crate) fn closing(&self, threads: usize, rng: &mut Rng) -> Option<Scenario> {
+        let mix = Mix::closing(self, rng)?;
+        let roles = roles::draw(self, &mix, threads, rng);
+        let scripts = roles.iter().map(|role| role.script(1, &mix, rng)).collect();
+        Some(self.assemble_short(scripts, &mix, rng))
+    }
+
+    fn assemble_short(&self, scripts: Vec<Script>, mix: &Mix, rng: &mut Rng) -> Scenario {
         let wanted = pick(&CAPACITIES_FOR_FEW_STEPS, rng);
-        let mut scenario = self.assemble(scripts, &mix, wanted, rng);
+        let mut scenario = self.assemble(scripts, mix, wanted, rng);
         if self.can_move_alone(scenario.capacity) {
             (scenario.advance, scenario.prefill) = self.starting_state(scenario.capacity, rng);
         }
         scenario
-    }
-
-    /// A short scenario, except that a deque's owner has hundreds of steps, in which it grows or
-    /// shrinks the deque under a thief's one call. `None` for any other queue.
-    pub(crate) fn resizing(&self, threads: usize, rng: &mut Rng) -> Option<Scenario> {
-        if self.calls().owner_pop.is_none() || self.about().capacities != Capacities::Unbounded {
-            return None;
-        }
-        let mix = Mix::draw(self, false, rng);
-        let roles = roles::draw(self, &mix, threads, rng);
-        let depth = rng.usize(DEQUE_DEPTHS);
-        // The owner is the only producer, and so the first thread.
-        let mut scripts =
-            vec![
-                roles[0]
-                    .mostly_popping()
-                    .script(rng.usize(depth..=3 * depth), &mix, rng),
-            ];
-        scripts.extend(roles[1..].iter().map(|role| role.script(1, &mix, rng)));
-        // A thief that takes a batch reads deep into the buffer, which the owner can reach.
-        if self.calls().pop_batch.is_some() && rng.bool() {
-            scripts[1].steps = vec![Step::PopBatch(u8::MAX)];
-        }
-        Some(Scenario {
-            prefill: depth,
-            ..self.assemble(scripts, &mix, depth, rng)
-        })
     }
 
     fn about(&self) -> &About {
@@ -307,11 +280,13 @@ impl Generator {
         let mut closers = [side, Side::Producer, Side::Consumer].into_iter();
         let closer = closers.find(|&side| calls.side(side).close.is_some());
         let insert = |script: &mut Script, step, rng: &mut Rng| {
-            // Half go last, as the end of a thread's work usually drops its handle.
+            // The end of a thread's work usually drops its handle. A thread whose first act is to
+            // leave meets the others' very first calls.
             let end = script.steps.len();
+            let anywhere = rng.usize(..=end);
             script
                 .steps
-                .insert(if rng.bool() { end } else { rng.usize(..=end) }, step);
+                .insert(pick(&[0, anywhere, anywhere, end], rng), step);
         };
         if let Some(closer) = closer.filter(|_| !calls.closes_on_drop || rng.bool()) {
             let mut candidates = Vec::from_iter(scripts.iter_mut().filter(|it| it.has(closer)));
@@ -332,7 +307,8 @@ impl Generator {
     }
 }
 
-fn pick<T: Copy>(choices: &[T], rng: &mut Rng) -> T {
+/// One of `choices`, each as likely as the others. Repeating one gives it more weight.
+pub(crate) fn pick<T: Copy>(choices: &[T], rng: &mut Rng) -> T {
     choices[rng.usize(..choices.len())]
 }
 

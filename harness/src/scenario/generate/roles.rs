@@ -39,8 +39,7 @@ pub(super) fn draw(
     let (threads, pushing, popping) = match generator.limits.fixed_roles() {
         Some((producers, consumers)) => (producers + consumers, producers, consumers),
         None => {
-            // A thread with both sides could wait for itself.
-            let (pushing, popping) = if mix.waits || rng.u8(..3) == 0 {
+            let (pushing, popping) = if mix.splits_sides {
                 let producers = rng.usize(1..threads);
                 (producers, threads - producers)
             } else {
@@ -83,19 +82,12 @@ pub(super) fn draw(
 }
 
 impl ThreadRole {
-    /// The same role, popping twice for each push.
-    pub(super) fn mostly_popping(self) -> Self {
-        Self {
-            rhythm: Rhythm::Random(33),
-            ..self
-        }
-    }
-
     /// A script of `transfers` pushes and pops, with the mix's other steps between them.
     pub(super) fn script(self, transfers: usize, mix: &Mix, rng: &mut Rng) -> Script {
         let mut script = Script {
             has_producer: self.pushes,
             has_consumer: self.pops,
+            overtakes: false,
             steps: Vec::with_capacity(transfers),
         };
         let is_owner = self.pushes && mix.owner_pops;

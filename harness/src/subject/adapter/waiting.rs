@@ -62,7 +62,7 @@ impl<P: Send + 'static, C: Send + 'static, T: Payload, Push, Pop> Adapter<P, C, 
         push: impl AsyncFn(&mut P, T) -> R + Send + Sync + 'static,
     ) -> Self {
         self.calls.push.future = Some(Box::new(move |handle, word, poll| {
-            let future = push(handle.get(), T::from_word(word));
+            let future = push(handle.get_for_future(), T::from_word(word));
             poll(pin!(async { future.await.into_result() }));
         }));
         self
@@ -75,7 +75,7 @@ impl<P: Send + 'static, C: Send + 'static, T: Payload, Push, Pop> Adapter<P, C, 
         pop: impl AsyncFn(&mut C) -> R + Send + Sync + 'static,
     ) -> Self {
         self.calls.pop.future = Some(Box::new(move |handle, (), poll| {
-            let future = pop(handle.get());
+            let future = pop(handle.get_for_future());
             poll(pin!(async { future.await.into_result().map(T::into_word) }));
         }));
         self

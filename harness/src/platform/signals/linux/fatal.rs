@@ -125,6 +125,8 @@ unsafe fn handle(layer: usize, signal: c_int, info: *mut libc::siginfo_t, contex
     if signal == libc::SIGTRAP && unsafe { super::single_step::on_trap(info, context) } {
         return;
     }
+    #[cfg(target_arch = "x86_64")]
+    super::single_step::undo_diversion();
     let index = SIGNALS.iter().position(|&fatal| fatal == signal);
     let Some(layers) = index.map(|index| &BEHIND[index]) else {
         return;

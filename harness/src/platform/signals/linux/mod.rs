@@ -8,9 +8,11 @@
 //! | `single_step` | stops a worker at a chosen instruction |
 //! | `trap` | what the handlers know of one worker, and where they leave its crash and its stack |
 //! | `reporter` | ends the process if a crash has left nobody able to report it |
+//! | `arena_lock` | frees the allocator after an abort, so that it seldom comes to that |
 
 mod action;
 mod alternate_stack;
+mod arena_lock;
 mod control;
 mod fatal;
 mod preempt;

@@ -188,7 +188,7 @@ pub(super) fn stop_for_good(signal: c_int, address: Option<usize>) {
         }
         // Release: pairs with the Acquire in `has_crashed`.
         trap.crashed.store(true, Release);
-        trap.reporter.exit_if_stuck();
+        trap.reporter.watch(signal == libc::SIGABRT);
         loop {
             // SAFETY: the call takes no arguments and is async-signal-safe.
             unsafe { libc::pause() };
