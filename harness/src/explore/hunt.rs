@@ -57,6 +57,8 @@ const QUICK_RANDOM: u64 = 12;
 /// and so on, so that each depth gets an equal share of the time.
 const DEEP_BUDGET: u64 = 200;
 const MOST_DOUBLINGS: u32 = 8;
+/// A scenario with several times as many steps gets that much less.
+const STEPS_AT_FULL_BUDGET: usize = 70;
 
 /// A round that is drawn again carries on from the bound that it had reached, if it is among this
 /// many that are remembered.
@@ -153,8 +155,9 @@ impl<'a> Exploration<'a> {
                 Some(number) => DEEP_BUDGET << number.trailing_zeros().min(MOST_DOUBLINGS),
                 None => QUICK_BUDGET,
             };
+            let cost = 1 + program.scenario.steps().count() / STEPS_AT_FULL_BUDGET;
             let limit = Limit {
-                executions: budget,
+                executions: budget.div_ceil(cost as u64),
                 deadline,
             };
             let found = self.search_scenario(&program, seed, limit, deep_number(round).is_some());
@@ -214,7 +217,7 @@ impl<'a> Exploration<'a> {
             next_bound: Some(0),
             expected: 1,
         });
-        let mut last_count = 1;
+        let (mut last_count, least_random) = (1, limit.executions.min(DEEP_BUDGET) / 2);
         while let Some(bound) = depth
             .next_bound
             .filter(|_| depth.expected <= limit.executions)
@@ -246,7 +249,7 @@ impl<'a> Exploration<'a> {
         }
         depth.next_bound?;
         limit.executions = if is_deep {
-            limit.executions.max(DEEP_BUDGET / 2)
+            limit.executions.max(least_random)
         } else {
             QUICK_RANDOM
         };

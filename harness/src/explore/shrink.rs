@@ -17,6 +17,9 @@ const PASSES: [u64; 2] = [40, 1_500];
 const MOST_EXECUTIONS: u64 = 60_000;
 const LONGEST_TIME: Duration = Duration::from_secs(20);
 
+/// An execution of a longer scenario counts as one for each so many steps.
+const USUAL_STEPS: usize = 10;
+
 const HIGHEST_BOUND: u32 = 4;
 
 /// The smaller program, the simplifications that led to it, and its failure.
@@ -112,7 +115,8 @@ impl Shrinker<'_> {
                 deadline: Some(self.deadline),
             },
         );
-        self.executions += searched.executions;
+        let steps = program.scenario.steps().count();
+        self.executions += searched.executions * (steps / USUAL_STEPS).max(1) as u64;
         (
             searched
                 .counterexample

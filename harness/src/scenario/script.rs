@@ -189,7 +189,7 @@ impl Scenario {
         }
     }
 
-    pub(super) fn steps(&self) -> impl Iterator<Item = Step> {
+    pub(crate) fn steps(&self) -> impl Iterator<Item = Step> {
         self.scripts
             .iter()
             .flat_map(|script| &script.steps)
