@@ -35,9 +35,12 @@ impl<T> Bounded<T> {
         let slot = self.ring.slot(head);
         let (end, stamp) = (self.ring.next(head), slot.packed_stamp());
         let claimed = if stamp == Stamp::Written(head).pack() {
+            // By the time the item has been read, another pop may have taken this cache line away.
+            // Once true, this stays true for whoever wins the claim.
+            let is_in_turn = self.vacated() == head;
             if self.try_claim_front::<A>(head, end) {
                 // SAFETY: the item is written, and was claimed just now.
-                return Some(unsafe { self.take(slot, head, end) });
+                return Some(unsafe { self.take(slot, head, end, is_in_turn) });
             }
             self.claim_one_front::<A>(Some(head))?
         } else {
@@ -47,8 +50,9 @@ impl<T> Bounded<T> {
             }
             self.claim_one_front::<A>(None)?
         };
+        let (slot, end) = (self.ring.slot(claimed), self.ring.next(claimed));
         // SAFETY: as above.
-        Some(unsafe { self.take(self.ring.slot(claimed), claimed, self.ring.next(claimed)) })
+        Some(unsafe { self.take(slot, claimed, end, self.vacated() == claimed) })
     }
 
     /// Moves the item at `position` out of its `slot`, and vacates that. `end` is the next position.
@@ -57,10 +61,16 @@ impl<T> Bounded<T> {
     ///
     /// The item must be written, and the caller must have claimed it.
     #[inline(always)]
-    unsafe fn take(&self, slot: &Slot<T>, position: Position, end: Position) -> T {
+    unsafe fn take(
+        &self,
+        slot: &Slot<T>,
+        position: Position,
+        end: Position,
+        is_in_turn: bool,
+    ) -> T {
         // SAFETY: the claim makes the item ours alone.
         let item = slot.with_item(|item| unsafe { item.read() });
-        self.vacate(position, end);
+        self.vacate(position, end, is_in_turn);
         item
     }
 
@@ -79,7 +89,8 @@ impl<T> Bounded<T> {
             slot.with_item(|item| unsafe { item.copy_to_nonoverlapping(into.add(index), 1) });
             true
         });
-        self.vacate(start, self.ring.advance(start, count));
+        let end = self.ring.advance(start, count);
+        self.vacate(start, end, self.vacated() == start);
         count
     }
 
@@ -159,10 +170,11 @@ impl<T> Bounded<T> {
         self.consumers.head.load(SeqCst)
     }
 
-    /// Gives the slots from `start` up to `end` back to the producers.
+    /// Gives the slots from `start` up to `end` back to the producers. They are in turn if
+    /// `vacated` has been seen at `start`.
     #[inline]
-    fn vacate(&self, start: Position, end: Position) {
-        if self.vacated() == start {
+    fn vacate(&self, start: Position, end: Position, is_in_turn: bool) {
+        if is_in_turn {
             // Nobody else can move it on from `start`, so a store is enough.
             self.set_vacated(end);
         } else {

@@ -49,7 +49,7 @@ impl<T> Bounded<T> {
     #[inline(always)]
     pub(super) fn push_one<A: Access>(&self, item: T) -> Result<(), T> {
         let mut tail = self.hint();
-        let (mut slot, end) = (self.ring.slot(tail), self.ring.next(tail));
+        let (mut slot, mut end) = (self.ring.slot(tail), self.ring.next(tail));
         if !self.has_room(tail) {
             if self.producers.slip.is_idle_at(tail) && self.ring.lap_after(self.head()) == tail {
                 return Err(item);
@@ -57,15 +57,17 @@ impl<T> Bounded<T> {
             let Some(claimed) = self.claim_one_back::<A>(None) else {
                 return Err(item);
             };
-            (tail, slot) = (claimed, self.ring.slot(claimed));
+            (tail, slot, end) = (claimed, self.ring.slot(claimed), self.ring.next(claimed));
         } else if !self.try_claim::<A>(slot, self.likely_stamp(tail), end) {
             let Some(claimed) = self.claim_one_back::<A>(Some(tail)) else {
                 return Err(item);
             };
-            (tail, slot) = (claimed, self.ring.slot(claimed));
+            (tail, slot, end) = (claimed, self.ring.slot(claimed), self.ring.next(claimed));
         }
         // SAFETY: the slot was claimed just now.
         unsafe { slot.publish(tail, |place| place.write(item)) };
+        // Stores take effect in order, so the item would wait for this one's cache line if it came first.
+        self.set_hint(end);
         // This comes last, so that no value of ours has to be saved across the call.
         if A::SHARED && self.producers.prefetch.is_due(tail) {
             self.prefetch_after(tail);
@@ -181,6 +183,7 @@ impl<T> Bounded<T> {
             if count == 0 || matches!(stamp, Stamp::Claimed { .. }) {
                 backoff.blocked();
             } else if self.try_claim::<A>(slot, stamp, end) {
+                self.set_hint(end);
                 return Claim { start, count };
             }
             failed_at = (count > 0).then_some(start);
@@ -224,11 +227,7 @@ impl<T> Bounded<T> {
     fn try_claim<A: Access>(&self, slot: &Slot<T>, stamp: Stamp, end: Position) -> bool {
         let claimed = Stamp::Claimed { end };
         // SeqCst: the push takes effect here, in one order with the loads in `packed_stamp`.
-        let won = A::replace(&slot.stamp, stamp.pack(), claimed.pack(), SeqCst);
-        if won {
-            self.set_hint(end);
-        }
-        won
+        A::replace(&slot.stamp, stamp.pack(), claimed.pack(), SeqCst)
     }
 
     #[inline]
