@@ -51,6 +51,7 @@ mod position;
 mod prefetch;
 mod slip;
 mod sync;
+mod throttle;
 pub mod unbounded;
 mod wait;
 

@@ -13,7 +13,8 @@
 
 use crate::position::{AtomicPosition, Position};
 use crate::sync::Ordering::Relaxed;
-use crate::sync::{AtomicU8, AtomicUsize, Cycles, MODELLED, const_fn, pause};
+use crate::sync::{AtomicUsize, Cycles, MODELLED, const_fn, pause};
+use crate::throttle::Throttle;
 
 /// The fewest successes in a row that earn a pause.
 const MIN_STREAK: usize = 2;
@@ -46,10 +47,7 @@ pub(crate) struct Slip {
     /// Where this side last caught up. It may be any number of wraps old, as it only decides when
     /// to pause.
     caught_up: AtomicPosition,
-    /// How many more chances to pause will be passed over.
-    skips: AtomicUsize,
-    /// How many pauses in a row have gained nothing.
-    fruitless: AtomicU8,
+    throttle: Throttle,
     /// The cycles of fruitful pauses in this turn.
     paused: AtomicUsize,
 }
@@ -62,8 +60,7 @@ impl Slip {
         pub(crate) const fn new(start: Position) -> Self {
             Self {
                 caught_up: AtomicPosition::new(start),
-                skips: AtomicUsize::new(0),
-                fruitless: AtomicU8::new(0),
+                throttle: Throttle::new(),
                 paused: AtomicUsize::new(0),
             }
         }
@@ -99,8 +96,7 @@ impl Slip {
         if position.precedes(last.plus(MIN_STREAK)) {
             return false;
         }
-        if let Some(skips) = self.skips.load(Relaxed).checked_sub(1) {
-            self.skips.store(skips, Relaxed);
+        if !self.throttle.allows_pause() {
             return false;
         }
         self.pause(length(position.since(last), wanted, capacity), moved)
@@ -110,18 +106,16 @@ impl Slip {
     fn pause(&self, length: Cycles, moved: impl FnOnce() -> bool) -> bool {
         pause(length);
         if moved() {
-            self.fruitless.store(0, Relaxed);
+            self.throttle.note_fruitful();
             let mut paused = Cycles(self.paused.load(Relaxed) as u32).plus(length);
             if paused >= TURN {
-                self.skips.store(SKIPS_AFTER_TURN, Relaxed);
+                self.throttle.skip(SKIPS_AFTER_TURN);
                 paused = Cycles(0);
             }
             self.paused.store(paused.0 as usize, Relaxed);
             return true;
         }
-        let fruitless = (self.fruitless.load(Relaxed) + 1).min(MAX_FRUITLESS);
-        self.fruitless.store(fruitless, Relaxed);
-        self.skips.store(1 << fruitless, Relaxed);
+        self.throttle.note_fruitless(MAX_FRUITLESS);
         false
     }
 }

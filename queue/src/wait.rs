@@ -43,26 +43,28 @@ impl Backoff {
     }
 
     /// Stands back after losing the race for `contested`. `current` reads the end raced for.
+    /// Tells whether the winner was running flat out.
     #[cold]
     pub(crate) fn lost_race(
         &mut self,
         policy: &RacePolicy,
         contested: Position,
         current: impl FnOnce() -> Position,
-    ) {
+    ) -> bool {
         if MODELLED {
-            return;
+            return false;
         }
         let brief = policy.first.times(1 << self.losses).min(policy.longest);
         self.losses += u32::from(brief < policy.longest);
         pause(brief);
         let flat_out_steps = (brief.0 / policy.flat_out.0) as usize;
-        if contested
+        let is_flat_out = contested
             .plus(flat_out_steps)
-            .precedes(current().untagged())
-        {
+            .precedes(current().untagged());
+        if is_flat_out {
             pause(policy.long_run);
         }
+        is_flat_out
     }
 
     /// Waits for a thread that is halfway through its own operation, and may be preempted there.

@@ -7,7 +7,21 @@ use crate::access::Access;
 use crate::position::{AtomicPosition, Period, Position};
 use crate::prefetch;
 use crate::sync::Ordering::{Relaxed, Release, SeqCst};
-use crate::sync::{AtomicPtr, const_fn};
+use crate::sync::{AtomicPtr, Cycles, MODELLED, const_fn};
+use crate::throttle::Throttle;
+use crate::wait::{Backoff, RacePolicy};
+
+/// An operation here touches more cache lines than one of `Bounded`. So taking turns costs more,
+/// and a winner needs longer to get up to speed.
+const RACES: RacePolicy = RacePolicy {
+    first: Cycles(2100),
+    longest: Cycles(2100),
+    flat_out: Cycles(700),
+    long_run: Cycles(17_000),
+};
+
+/// Where no winner is running flat out, as few as one loser in two to this power stands back.
+const MAX_FRUITLESS: u8 = 4;
 
 /// One end of the queue.
 pub(super) struct End<T> {
@@ -15,6 +29,8 @@ pub(super) struct End<T> {
     position: AtomicPosition,
     /// The block of the last position claimed; null before the first.
     block: AtomicPtr<Block<T>>,
+    /// Whether a thread that loses a race for this end stands back.
+    races: Throttle,
 }
 
 /// An end as one thread saw it. The block may be used only after a claim from here has succeeded.
@@ -54,6 +70,7 @@ impl<T> End<T> {
             Self {
                 position: AtomicPosition::new(Self::START),
                 block: AtomicPtr::new(null_mut()),
+                races: Throttle::new(),
             }
         }
     }
@@ -90,6 +107,19 @@ impl<T> End<T> {
         };
         // SeqCst: a push or a pop takes effect here, in one order with the loads in `position`.
         A::replace(&self.position, cursor.position, end, SeqCst)
+    }
+
+    /// Stands back after losing the race for `contested`, unless that has lately gained nothing.
+    #[cold]
+    pub(super) fn lost_race(&self, backoff: &mut Backoff, contested: Position) {
+        if MODELLED || !self.races.allows_pause() {
+            return;
+        }
+        if backoff.lost_race(&RACES, contested, || self.position()) {
+            self.races.note_fruitful();
+        } else {
+            self.races.note_fruitless(MAX_FRUITLESS);
+        }
     }
 
     /// Reopens a busy end at `position`, the last claimed slot being in `block`.

@@ -33,17 +33,7 @@ use self::end::End;
 use self::pop::Consumers;
 use crate::access::{Exclusive, Shared, drop_all};
 use crate::batch;
-use crate::sync::{Cycles, const_fn};
-use crate::wait::RacePolicy;
-
-/// An operation here touches more cache lines than one of `Bounded`. So taking turns costs more,
-/// and a winner needs longer to get up to speed.
-const RACES: RacePolicy = RacePolicy {
-    first: Cycles(2100),
-    longest: Cycles(2100),
-    flat_out: Cycles(700),
-    long_run: Cycles(17_000),
-};
+use crate::sync::const_fn;
 
 /// A linearizable queue with no bound, for any number of producers and consumers.
 ///

@@ -2,9 +2,9 @@
 
 use core::marker::PhantomData;
 
+use super::Unbounded;
 use super::block::{Block, Slot};
 use super::end::{Cursor, End};
-use super::{RACES, Unbounded};
 use crate::access::Access;
 use crate::position::{AtomicPosition, Position};
 use crate::prefetch;
@@ -132,7 +132,7 @@ impl<T> Unbounded<T> {
     ) -> Option<(Cursor<T>, usize)> {
         let mut backoff = Backoff::new();
         if let Some(position) = lost_at {
-            backoff.lost_race(&RACES, position, || self.consumers.head.position());
+            self.consumers.head.lost_race(&mut backoff, position);
         }
         loop {
             let head = self.consumers.head.cursor();
@@ -142,7 +142,7 @@ impl<T> Unbounded<T> {
             }
             let count = self.available::<A>(&head, wanted)?;
             if !self.consumers.head.claim::<A>(&head, count) {
-                backoff.lost_race(&RACES, head.position, || self.consumers.head.position());
+                self.consumers.head.lost_race(&mut backoff, head.position);
             } else if count > head.room() {
                 return Some((self.cross::<A>(head, count), count));
             } else {

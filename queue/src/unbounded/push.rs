@@ -3,9 +3,9 @@
 use core::mem::ManuallyDrop;
 use core::ptr::null_mut;
 
+use super::Unbounded;
 use super::block::{Block, Slot, Spare};
 use super::end::Cursor;
-use super::{RACES, Unbounded};
 use crate::access::Access;
 use crate::position::Position;
 use crate::prefetch;
@@ -106,7 +106,7 @@ impl<T> Unbounded<T> {
     fn claim_back<A: Access>(&self, count: usize, lost_at: Option<Position>) -> Cursor<T> {
         let mut backoff = Backoff::new();
         if let Some(position) = lost_at {
-            backoff.lost_race(&RACES, position, || self.tail.position());
+            self.tail.lost_race(&mut backoff, position);
         }
         loop {
             let tail = self.tail.cursor();
@@ -122,7 +122,7 @@ impl<T> Unbounded<T> {
             } else if self.tail.claim::<A>(&tail, count) {
                 return tail;
             }
-            backoff.lost_race(&RACES, contested, || self.tail.position());
+            self.tail.lost_race(&mut backoff, contested);
         }
     }
 
