@@ -22,6 +22,10 @@ const LEAST_SHORT_SHARE: u32 = 8;
 /// most bugs before they would have played a round.
 const STEPPED_HANDICAP: Duration = Duration::from_millis(200);
 
+/// Long races find most bugs soonest. So the first of them count for only a part of their time.
+const DISCOUNTED_TIME: Duration = Duration::from_millis(300);
+const DISCOUNT: u32 = 5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum RoundKind {
     LongRace,
@@ -79,8 +83,9 @@ impl Series {
     }
 
     pub(super) fn count_round(&mut self, time: Duration) {
+        let is_early = self.kind == RoundKind::LongRace && self.spent < DISCOUNTED_TIME / DISCOUNT;
         self.played += 1;
-        self.spent += time.min(LONGEST_CHARGE);
+        self.spent += time.min(LONGEST_CHARGE) / if is_early { DISCOUNT } else { 1 };
     }
 
     /// Gives up a kind that this queue cannot play.

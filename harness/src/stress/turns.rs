@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
+use fifolab_check::Side;
 
 use crate::platform::futex;
 use crate::platform::signals::{Stepper, Stop, Stretch, Until};
@@ -49,6 +50,8 @@ struct SteppedCall {
     thread: u32,
     /// How many calls the thread has made by then.
     position: usize,
+    /// Whether few scenarios have such a call. It then often comes first.
+    is_rare: bool,
     stretch: Stretch,
 }
 
@@ -58,21 +61,25 @@ impl SteppedCall {
         let mut all = Vec::new();
         for (thread, script) in (0..).zip(&scenario.scripts).filter(|(_, it)| !it.overtakes) {
             // Dropping the handles may follow the script.
-            let last = (scenario.ending == Ending::RaceToDrop).then_some(Wait::No);
-            for (position, wait) in script.calls().map(Step::wait).chain(last).enumerate() {
-                // An async call enters the queue at each poll, and when it is cancelled.
-                let later_entries = match wait {
-                    Wait::Async(it) => it.spurious_polls + u8::from(it.cancel_after.is_some()),
-                    _ => 0,
-                };
-                all.push(Self {
-                    thread,
-                    position,
-                    stretch: draw_stretch(later_entries, rng),
-                });
-            }
+            let last =
+                (scenario.ending == Ending::RaceToDrop).then_some(Step::Leave(Side::Producer));
+            all.extend(
+                script
+                    .calls()
+                    .chain(last)
+                    .enumerate()
+                    .map(|(position, step)| Self {
+                        thread,
+                        position,
+                        is_rare: matches!(step, Step::Ask(_) | Step::Clone(_) | Step::DropSpare(_)),
+                        stretch: draw_stretch(step, rng),
+                    }),
+            );
         }
         rng.shuffle(&mut all);
+        if rng.bool() {
+            all.sort_by_key(|call| !call.is_rare);
+        }
         all
     }
 }
@@ -288,17 +295,27 @@ impl Drop for TurnTaker {
     }
 }
 
-fn draw_stretch(later_entries: u8, rng: &mut Rng) -> Stretch {
+fn draw_stretch(step: Step, rng: &mut Rng) -> Stretch {
     let (most_accesses, most_updates) = (pick(&MOST_ACCESSES, rng), pick(&MOST_UPDATES, rng));
     let (access, update) = (rng.u32(1..=most_accesses), rng.u32(1..=most_updates));
+    let anywhere = Until::AfterAccess(access);
     let stops = [
-        Until::AfterAccess(access),
+        anywhere,
         Until::BeforeUpdate(update),
         Until::AfterUpdate(update),
     ];
+    // An async call enters the queue at each poll, and when it is cancelled.
+    let later_entries = match step.wait() {
+        Wait::Async(polling) => polling.spurious_polls + u8::from(polling.cancel_after.is_some()),
+        _ => 0,
+    };
     Stretch {
         skipped_entries: rng.u8(..=later_entries).into(),
-        until: pick(&stops, rng),
+        until: match step {
+            // These calls are short, and often make no update at all.
+            Step::Ask(_) | Step::Clone(_) if !one_in(4, rng) => anywhere,
+            _ => pick(&stops, rng),
+        },
         // The code that goes to sleep comes after the spinning, so some stretches must get there.
         ends_at_spin: !one_in(4, rng),
     }

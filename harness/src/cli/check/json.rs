@@ -56,6 +56,8 @@ enum Details<'a> {
         kind: &'static str,
         explanation: &'a str,
         culprits: Vec<Culprit<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        suspect: Option<usize>,
     },
     Unknown {
         keeps: Option<Contract>,
@@ -167,6 +169,7 @@ impl<'a> Details<'a> {
                 kind: violation.kind.name(),
                 explanation: &violation.sentence,
                 culprits: violation.culprits.iter().map(culprit).collect(),
+                suspect: violation.suspect,
             }),
             Verdict::Unknown(reason) => Some(Self::Unknown {
                 keeps,
