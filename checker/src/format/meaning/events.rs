@@ -7,7 +7,8 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::answer::{Answer, Ending, named_by_user};
+use super::answer::Answer;
+use super::ending::{Ending, named_by_user};
 use super::call::Call;
 use super::clock::{Clock, Moment};
 use super::row::{Row, missing};

@@ -6,7 +6,9 @@
 mod answer;
 mod call;
 mod clock;
+mod ending;
 mod events;
+mod item;
 mod request;
 mod row;
 
