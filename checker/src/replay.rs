@@ -16,7 +16,7 @@ pub(crate) fn proves<'a>(
     let mut placed = vec![false; history.len()];
     let mut latest_call = 0;
     let mut latest_of_thread = FxHashMap::default();
-    let mut object = Object {
+    let mut object = ReplayedObject {
         queue: VecDeque::new(),
         capacity: history.capacity(),
         register: Value::NIL,
@@ -53,13 +53,13 @@ pub(crate) fn proves<'a>(
     complete && (object.queue.is_empty() || !history.ends_in_drain())
 }
 
-struct Object {
+struct ReplayedObject {
     queue: VecDeque<Value>,
     capacity: Option<usize>,
     register: Value,
 }
 
-impl Object {
+impl ReplayedObject {
     /// Performs the operation, and tells whether it gets the answer on record.
     #[inline]
     fn perform(&mut self, operation: Operation) -> bool {

@@ -50,7 +50,7 @@ pub(crate) fn search<S: Spec>(
 
 /// Which answered operations have been placed, and the state they left.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Position<State> {
+struct Placement<State> {
     /// How many operations have been called.
     called: usize,
     /// The answered ones among them that are not placed yet, the first to return first.
@@ -59,7 +59,7 @@ struct Position<State> {
 }
 
 struct Node<State> {
-    position: Position<State>,
+    position: Placement<State>,
     /// The pending operations that have been called and not placed, ascending.
     spare: Vec<u32>,
     /// The operation whose placing led here.
@@ -74,7 +74,7 @@ struct Searcher<'a, S: Spec> {
     by_call: Vec<u32>,
     predecessors: Vec<u32>,
     /// For each position, the sets of spare operations that it was visited with.
-    seen: FxHashMap<Position<S::State>, Vec<Vec<u32>>>,
+    seen: FxHashMap<Placement<S::State>, Vec<Vec<u32>>>,
     bytes: usize,
     /// The latest return that was ever the next one due, and its operation.
     furthest: (u64, Option<usize>),
@@ -82,7 +82,7 @@ struct Searcher<'a, S: Spec> {
 
 impl<S: Spec> Searcher<'_, S> {
     fn run(&mut self, budget: &Budget) -> Result<Search, Unknown> {
-        let start = Position {
+        let start = Placement {
             called: 0,
             open: Vec::new(),
             state: self.spec.initial(),
@@ -122,7 +122,7 @@ impl<S: Spec> Searcher<'_, S> {
                 .filter(|&other| other != index)
                 .collect()
         };
-        let position = Position {
+        let position = Placement {
             called: node.position.called,
             open: without(&node.position.open),
             state,
@@ -133,7 +133,7 @@ impl<S: Spec> Searcher<'_, S> {
     /// The node for a position, unless it was visited before with at least these operations spare.
     fn visit(
         &mut self,
-        mut position: Position<S::State>,
+        mut position: Placement<S::State>,
         mut spare: Vec<u32>,
         placed: u32,
     ) -> Option<Node<S::State>> {
@@ -161,7 +161,7 @@ impl<S: Spec> Searcher<'_, S> {
     }
 
     /// Takes in every operation that was called before the first open one returns.
-    fn admit(&self, position: &mut Position<S::State>, spare: &mut Vec<u32>) {
+    fn admit(&self, position: &mut Placement<S::State>, spare: &mut Vec<u32>) {
         let deadline = |index: u32| self.operations.timing(index).deadline();
         while let Some(&index) = self.by_call.get(position.called) {
             let operation = self.operations.timing(index);
@@ -184,7 +184,7 @@ impl<S: Spec> Searcher<'_, S> {
         }
     }
 
-    fn choices(&self, position: &Position<S::State>, spare: &[u32]) -> Vec<u32> {
+    fn choices(&self, position: &Placement<S::State>, spare: &[u32]) -> Vec<u32> {
         let operation = |index: u32| &self.operations[index as usize];
         let ready = |index: &u32| !position.open.contains(&self.predecessors[*index as usize]);
         let answered = position.open.iter().copied().filter(ready);

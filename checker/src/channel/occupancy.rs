@@ -9,7 +9,7 @@ use super::facts::Channel;
 
 /// The queue just after one moment.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Bounds {
+pub(super) struct LengthBounds {
     pub(super) fewest: u32,
     pub(super) most: u32,
     /// The enqueues that will yet be seen asleep and whose items are counted in `most`.
@@ -19,12 +19,12 @@ pub(super) struct Bounds {
     pub(super) sleeping_dequeues: u32,
 }
 
-pub(super) struct Occupancy(Vec<Bounds>);
+pub(super) struct Occupancy(Vec<LengthBounds>);
 
 impl Occupancy {
     pub(super) fn of(channel: &Channel) -> Self {
         let mut all = Vec::with_capacity(channel.events.len() + 1);
-        let (mut now, mut sure) = (Bounds::default(), SurelyInside::new(channel));
+        let (mut now, mut sure) = (LengthBounds::default(), SurelyInside::new(channel));
         let (mut offered, mut taken) = (0_u32, 0);
         all.push(now);
         for event in &channel.events {
@@ -55,12 +55,12 @@ impl Occupancy {
         Self(all)
     }
 
-    pub(super) fn at(&self, moment: Moment) -> Bounds {
+    pub(super) fn at(&self, moment: Moment) -> LengthBounds {
         self.0[moment as usize]
     }
 
     /// The bounds at each moment from `start` until just before `end`.
-    pub(super) fn during(&self, start: Moment, end: Moment) -> &[Bounds] {
+    pub(super) fn during(&self, start: Moment, end: Moment) -> &[LengthBounds] {
         &self.0[start as usize..end as usize]
     }
 }

@@ -25,8 +25,8 @@ const STEPS_PER_CHECK: usize = 256;
 
 /// Decides the operations in `by_call`. The witness is not yet verified.
 pub(super) fn decide(history: &History, by_call: &[u32], budget: &Budget) -> Outcome {
-    let table = Table::of(history, by_call);
-    let mut position = Position::start(&table);
+    let table = OperationTable::of(history, by_call);
+    let mut position = PlacedPrefix::start(&table);
     let mut seen = FxHashSet::default();
     // The choices still to try at every depth, end to end; each step knows where its own begin.
     let mut untried = Vec::new();
@@ -76,7 +76,7 @@ enum Spare {
 }
 
 /// The operations, known by their places in order of call.
-struct Table {
+struct OperationTable {
     operations: Vec<Operation>,
     predecessors: Vec<u32>,
     /// For each enqueue, the earliest time at which its item can come out.
@@ -90,7 +90,7 @@ struct Table {
     drained: bool,
 }
 
-impl Table {
+impl OperationTable {
     fn of(history: &History, by_call: &[u32]) -> Self {
         let operations = Vec::from_iter(by_call.iter().map(|&index| history.at(index)));
         let places = Vec::from_iter(0..operations.len() as u32);
@@ -164,8 +164,8 @@ impl Table {
 }
 
 /// Which operations have been placed, and the queue that they left.
-struct Position<'a> {
-    table: &'a Table,
+struct PlacedPrefix<'a> {
+    table: &'a OperationTable,
     placed: Vec<bool>,
     /// How many operations have been called.
     called: usize,
@@ -192,8 +192,8 @@ struct Undo {
     fingerprint: u128,
 }
 
-impl<'a> Position<'a> {
-    fn start(table: &'a Table) -> Self {
+impl<'a> PlacedPrefix<'a> {
+    fn start(table: &'a OperationTable) -> Self {
         let mut position = Self {
             table,
             placed: vec![false; table.operations.len()],

@@ -12,11 +12,11 @@ use super::words::{OpName, Verb, first_word, fold, is_remark};
 
 pub(super) fn recognises(line: &str) -> bool {
     let is_telling = |(_, event)| match event {
-        Event::Call(text) => {
+        LineEvent::Call(text) => {
             line.trim_start().starts_with('[')
                 || OpName::of(name_and_argument(text).0).is_some() && !text.contains('=')
         }
-        Event::Return(_) => line.trim_start().starts_with('['),
+        LineEvent::Return(_) => line.trim_start().starts_with('['),
     };
     object(line).is_some() || event(line).is_some_and(is_telling)
 }
@@ -38,13 +38,13 @@ fn object(line: &str) -> Option<&str> {
     )
 }
 
-enum Event<'a> {
+enum LineEvent<'a> {
     Call(&'a str),
     Return(&'a str),
 }
 
 /// The id may stand in brackets, before a colon, or alone.
-fn event(line: &str) -> Option<(&str, Event<'_>)> {
+fn event(line: &str) -> Option<(&str, LineEvent<'_>)> {
     let line = line.trim_start();
     let (id, rest) = match line.strip_prefix('[') {
         Some(rest) => rest.split_once(']')?,
@@ -59,8 +59,8 @@ fn event(line: &str) -> Option<(&str, Event<'_>)> {
     match &*fold(keyword) {
         // Jepsen's log has `0 :invoke :read`.
         _ if keyword.starts_with(':') => None,
-        "call" | "invoke" | "inv" => Some((id, Event::Call(rest))),
-        "return" | "ret" => Some((id, Event::Return(rest))),
+        "call" | "invoke" | "inv" => Some((id, LineEvent::Call(rest))),
+        "return" | "ret" => Some((id, LineEvent::Return(rest))),
         _ => None,
     }
 }
@@ -102,8 +102,8 @@ impl LineReader for Reader {
         let mut row = Row::new(line.number, &self.dialect);
         row.set(Role::Id, Some(id));
         match event {
-            Event::Call(text) => fill_call(text, &mut row)?,
-            Event::Return(text) => fill_return(text, self.events.open_verb(id), &mut row)?,
+            LineEvent::Call(text) => fill_call(text, &mut row)?,
+            LineEvent::Return(text) => fill_return(text, self.events.open_verb(id), &mut row)?,
         }
         self.events.add_at_line(&row, builder)
     }

@@ -22,7 +22,7 @@ pub(super) trait Punctuation {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Answer {
+enum CleanAnswer {
     Blank,
     Ok,
     Empty,
@@ -37,7 +37,7 @@ pub(super) fn row<P: Punctuation>(
     cursor: &mut Clean<'_>,
 ) -> Option<CleanRow> {
     let (mut call, mut ret, mut verb) = (0, 0, Verb::Enqueue);
-    let (mut thread, mut value, mut answer) = (None, None, Answer::Blank);
+    let (mut thread, mut value, mut answer) = (None, None, CleanAnswer::Blank);
     for (position, role) in roles.iter().enumerate() {
         punctuation.before(position, cursor)?;
         match role {
@@ -52,11 +52,11 @@ pub(super) fn row<P: Punctuation>(
             Some(Role::Value) if cursor.at_digit() => value = Some(cursor.integer()?),
             Some(Role::Result) if cursor.eat(P::QUOTE) => {
                 if cursor.eat(b"ok") {
-                    answer = Answer::Ok;
+                    answer = CleanAnswer::Ok;
                 } else if cursor.eat(b"empty") {
-                    answer = Answer::Empty;
+                    answer = CleanAnswer::Empty;
                 } else if cursor.eat(b"full") {
-                    answer = Answer::Full;
+                    answer = CleanAnswer::Full;
                 }
                 cursor.expect_all(P::QUOTE)?;
             }
@@ -69,8 +69,9 @@ pub(super) fn row<P: Punctuation>(
     }
     punctuation.end(cursor)?;
     let refused = match (verb == Verb::Enqueue, value, answer) {
-        (_, Some(_), Answer::Blank | Answer::Ok) => false,
-        (true, Some(_), Answer::Full) | (false, None, Answer::Blank | Answer::Empty) => true,
+        (_, Some(_), CleanAnswer::Blank | CleanAnswer::Ok) => false,
+        (true, Some(_), CleanAnswer::Full)
+        | (false, None, CleanAnswer::Blank | CleanAnswer::Empty) => true,
         _ => return None,
     };
     (call <= ret).then_some(CleanRow {

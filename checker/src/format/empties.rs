@@ -23,11 +23,11 @@ pub(super) type Doubt = (usize, String);
 #[derive(Default)]
 pub(super) struct Empties {
     /// The words that could be either.
-    words: FxHashMap<String, Uses>,
+    words: FxHashMap<String, Appearances>,
 }
 
 #[derive(Default)]
-struct Uses {
+struct Appearances {
     is_enqueued: bool,
     /// The first operation that was taken to answer with the word, and not with an item.
     first_answer: Option<usize>,
@@ -66,9 +66,9 @@ impl Empties {
         }
     }
 
-    fn uses(&mut self, text: &str) -> &mut Uses {
+    fn uses(&mut self, text: &str) -> &mut Appearances {
         if !self.words.contains_key(text) {
-            self.words.insert(text.to_owned(), Uses::default());
+            self.words.insert(text.to_owned(), Appearances::default());
         }
         self.words.get_mut(text).expect("it was just inserted")
     }
@@ -94,7 +94,7 @@ impl Empties {
 /// worth asking only of a history that has no other way to say so.
 pub(super) fn stray_sentinel(history: &mut History) -> Option<Doubt> {
     let sentinels = SENTINELS.map(|text| history.value(text));
-    let mut uses: [Uses; SENTINELS.len()] = Default::default();
+    let mut uses: [Appearances; SENTINELS.len()] = Default::default();
     let which = |value: Option<Value>| sentinels.iter().position(|&it| Some(it) == value);
     for (index, operation) in history.operations().enumerate() {
         if let Some(sentinel) = which(operation.action.added()) {

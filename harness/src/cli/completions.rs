@@ -12,12 +12,12 @@ Examples:
 /// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(crate) struct Args {
+pub(crate) struct CompletionsArgs {
     /// The shell
     shell: clap_complete::Shell,
 }
 
-impl Args {
+impl CompletionsArgs {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         // Through a buffer, since `generate` panics on a closed pipe.
         let mut script = Vec::new();

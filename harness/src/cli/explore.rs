@@ -41,7 +41,7 @@ A Rust queue is rebuilt from its source, so start the program with `cargo run`.
 
 Exits with 0 if nothing is found, 1 on a finding, 2 on bad usage or a failed build, and 3 if the
 queue does something that cannot be controlled.")]
-pub(crate) struct Args {
+pub(crate) struct ExploreArgs {
     #[command(flatten)]
     queues: QueueFlags,
     /// Compile the C or C++ plugin in this file and explore it; repeat it for more files
@@ -120,7 +120,7 @@ pub(super) fn serve(catalog: &Catalog) -> Result<()> {
     })?)
 }
 
-impl Args {
+impl ExploreArgs {
     pub(crate) fn execute(self, catalog: Catalog) -> Result<Status> {
         if self.queues.has_plugins() {
             bail!("a compiled plugin cannot be explored; name its source with --source");

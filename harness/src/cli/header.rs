@@ -9,9 +9,9 @@ use crate::queues::plugin;
   fifolab header > fifolab.h
   cc -O2 -shared -fPIC mine.c -o libmine.so
   fifolab stress --plugin libmine.so")]
-pub(crate) struct Args {}
+pub(crate) struct HeaderArgs {}
 
-impl Args {
+impl HeaderArgs {
     pub(crate) fn execute(self) -> anyhow::Result<Status> {
         output::print(plugin::HEADER.trim_end())?;
         Ok(Status::Holds)

@@ -10,7 +10,7 @@ use crate::scenario::timed::workload;
 /// List the queues, workloads and models
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  fifolab list\n  fifolab list --json")]
-pub(crate) struct Args {
+pub(crate) struct ListArgs {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -41,7 +41,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-impl Args {
+impl ListArgs {
     pub(super) fn execute(self, catalog: &Catalog) -> anyhow::Result<Status> {
         let abouts = catalog.all().iter().map(|subject| subject.about());
         let queues = abouts.map(|about| Entry {

@@ -21,7 +21,7 @@ const JSON_VERSION: u32 = 1;
   fifolab litmus --cores 0,1 --duration 2s
 
 Exits with 1 if an outcome shows that the memory model forbids.")]
-pub(crate) struct Args {
+pub(crate) struct LitmusArgs {
     /// How long to run each of the four variants
     #[arg(long, default_value = "1s", value_parser = values::duration)]
     duration: Duration,
@@ -35,7 +35,7 @@ pub(crate) struct Args {
     json: bool,
 }
 
-impl Args {
+impl LitmusArgs {
     pub(crate) fn execute(self) -> Result<Status> {
         let chosen = self.cores.choose()?;
         let cores = [chosen[0], *chosen.get(1).unwrap_or(&chosen[0])];

@@ -9,7 +9,7 @@ use crate::measure::probe::machine::{Purpose, survey};
 /// Show cores, caches, clock quality, core-to-core latency, and what would spoil a measurement
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  fifolab machine\n  fifolab machine --cores 0-7 --json")]
-pub(crate) struct Args {
+pub(crate) struct MachineArgs {
     #[command(flatten)]
     cores: CoreFlags,
     /// Print JSON, with the round trip of every pair of cores (up to 128 cores)
@@ -17,7 +17,7 @@ pub(crate) struct Args {
     json: bool,
 }
 
-impl Args {
+impl MachineArgs {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         let cores = self.cores.choose()?;
         let machine = survey(&cores, Purpose::Description);

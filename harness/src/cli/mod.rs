@@ -46,18 +46,18 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Run(Box<run::Args>),
-    Stress(stress::Args),
-    Explore(explore::Args),
-    Check(check::Args),
-    Model(model::Args),
-    Litmus(litmus::Args),
-    Compare(Box<compare::Args>),
-    Report(report::Args),
-    Machine(machine::Args),
-    List(list::Args),
-    Header(header::Args),
-    Completions(completions::Args),
+    Run(Box<run::RunArgs>),
+    Stress(stress::StressArgs),
+    Explore(explore::ExploreArgs),
+    Check(check::CheckArgs),
+    Model(model::ModelArgs),
+    Litmus(litmus::LitmusArgs),
+    Compare(Box<compare::CompareArgs>),
+    Report(report::ReportArgs),
+    Machine(machine::MachineArgs),
+    List(list::ListArgs),
+    Header(header::HeaderArgs),
+    Completions(completions::CompletionsArgs),
 }
 
 impl Command {

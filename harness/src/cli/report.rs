@@ -20,7 +20,7 @@ Examples:
 /// Render results, from one machine or many, as one page
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(super) struct ReportArgs {
     /// Result files, runs' folders or folders of those; `-` is standard input
     #[arg(value_name = "RESULT", required = true)]
     results: Vec<PathBuf>,
@@ -69,7 +69,7 @@ impl ReportFormat {
     }
 }
 
-impl Args {
+impl ReportArgs {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         let mut runs = Vec::new();
         for path in &self.results {

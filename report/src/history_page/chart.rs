@@ -12,13 +12,13 @@ use serde::Serialize;
 use super::words;
 
 #[derive(Serialize)]
-pub(super) struct Chart {
+pub(super) struct TimelineChart {
     /// Each slot's time, in decimal.
     times: Vec<String>,
     lanes: Vec<Lane>,
     bars: Vec<Bar>,
     /// The linearization points, in order.
-    points: Vec<Point>,
+    points: Vec<TimelinePoint>,
     gaps: Vec<Gap>,
 }
 
@@ -48,7 +48,7 @@ struct Bar {
 }
 
 #[derive(Serialize)]
-struct Point {
+struct TimelinePoint {
     /// A position in `bars`.
     bar: usize,
     /// Its place in the whole witness, from 1.
@@ -63,7 +63,7 @@ struct Gap {
     label: String,
 }
 
-impl Chart {
+impl TimelineChart {
     /// `shown` is ascending.
     pub(super) fn new(history: &History, verdict: &Verdict, shown: &[usize]) -> Self {
         let ranges = verdict
@@ -231,7 +231,7 @@ fn ranges(history: &History, witness: &Witness, shown: &[usize]) -> Vec<Range> {
 }
 
 /// Spreads the points over their ranges, so that their order shows wherever there is room.
-fn place_points(ranges: &[Range], slot: impl Fn(u64) -> usize, slots: usize) -> Vec<Point> {
+fn place_points(ranges: &[Range], slot: impl Fn(u64) -> usize, slots: usize) -> Vec<TimelinePoint> {
     let last_slot = |range: &Range| {
         if range.latest == u64::MAX {
             slots
@@ -245,7 +245,7 @@ fn place_points(ranges: &[Range], slot: impl Fn(u64) -> usize, slots: usize) -> 
         for (placed, range) in run.iter().enumerate() {
             let from = previous.max(slot(range.earliest) as f64);
             previous = from + (last_slot(range) as f64 - from) / (run.len() - placed + 1) as f64;
-            points.push(Point {
+            points.push(TimelinePoint {
                 bar: range.bar,
                 rank: range.rank,
                 slot: previous,
@@ -278,8 +278,8 @@ mod tests {
 
     use super::*;
 
-    fn chart(history: &History, shown: &[usize]) -> Chart {
-        Chart::new(
+    fn chart(history: &History, shown: &[usize]) -> TimelineChart {
+        TimelineChart::new(
             history,
             &check(history, &Options::default()).unwrap(),
             shown,
@@ -305,7 +305,7 @@ mod tests {
             [1, 2, 3, 0, 4]
         );
         assert!(chart.points.is_sorted_by(|a, b| a.slot < b.slot));
-        for Point { bar, slot, .. } in chart.points {
+        for TimelinePoint { bar, slot, .. } in chart.points {
             let bar = &chart.bars[bar];
             assert!(bar.from as f64 <= slot && slot <= bar.to.unwrap() as f64);
         }

@@ -8,7 +8,7 @@ use fifolab_check::internal::{Snapshot, possible_contents, printable};
 use fifolab_check::{Contract, History, Object, Value, Verdict, Violation};
 use maud::{Markup, html};
 
-use self::chart::Chart;
+use self::chart::TimelineChart;
 pub use self::words::{finding, scope};
 use crate::page::Template;
 
@@ -77,7 +77,7 @@ fn timeline(history: &History, verdict: &Verdict) -> Markup {
         .violation()
         .map_or(&[][..], |violation| &violation.culprits);
     let shown = window::choose(history, culprits);
-    let chart = Chart::new(history, verdict, &shown);
+    let chart = TimelineChart::new(history, verdict, &shown);
     let channel_keys = CHANNEL_KEYS.iter().filter(|(kind, _)| chart.shows(kind));
     let suspect = verdict.violation().and_then(|violation| violation.suspect);
     let chart_json = serde_json::to_string(&chart).expect("every key is a string");

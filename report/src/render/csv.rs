@@ -14,7 +14,7 @@ pub fn csv(runs: &[RunResult]) -> Result<String, csv::Error> {
     for run in runs {
         for case in &run.cases {
             for (measurement, place) in judge.rank(case) {
-                let Row(fields) = Row::of(run, &case.case, measurement, place);
+                let CsvRow(fields) = CsvRow::of(run, &case.case, measurement, place);
                 if std::mem::take(&mut first) {
                     writer.write_record(fields.iter().map(|(name, _)| name))?;
                 }
@@ -29,9 +29,9 @@ pub fn csv(runs: &[RunResult]) -> Result<String, csv::Error> {
 
 /// Each value beside the name of its column, so that the two cannot drift apart.
 #[derive(Default)]
-struct Row(Vec<(String, String)>);
+struct CsvRow(Vec<(String, String)>);
 
-impl Row {
+impl CsvRow {
     fn of(run: &RunResult, case: &Case, measurement: &Measurement, place: Place) -> Self {
         let mut row = Self::default();
         row.put("started", &run.started);

@@ -5,7 +5,7 @@ use super::LazyOccupancy;
 use crate::channel::breach::{Breach, Cause};
 use crate::channel::calls::Sleep;
 use crate::channel::facts::Channel;
-use crate::channel::occupancy::Bounds;
+use crate::channel::occupancy::LengthBounds;
 use crate::{Contract, Side};
 
 pub(super) fn find(
@@ -19,7 +19,7 @@ pub(super) fn find(
     let counts_bind = contract != Contract::AtLeastOnce;
     // An item that was taken makes the room look larger to every other sleeper, so it goes first.
     let taken = || though_taken(channel, occupancy).filter(|_| counts_bind);
-    let first = |cause: &dyn Fn(&Sleep, Bounds) -> Option<Cause>| {
+    let first = |cause: &dyn Fn(&Sleep, LengthBounds) -> Option<Cause>| {
         let mut sleeps = channel.sleeps.iter();
         sleeps.find_map(|sleep| Some(cause(sleep, occupancy.at(sleep.at))?.at(sleep.piece)))
     };
@@ -36,7 +36,12 @@ fn side(channel: &Channel, sleep: &Sleep) -> Side {
     }
 }
 
-fn alone(channel: &Channel, sleep: &Sleep, bounds: Bounds, counts_bind: bool) -> Option<Cause> {
+fn alone(
+    channel: &Channel,
+    sleep: &Sleep,
+    bounds: LengthBounds,
+    counts_bind: bool,
+) -> Option<Cause> {
     let side = side(channel, sleep);
     let closed = channel.closing.seen_by(side).ends;
     if let Some(closer) = closed.by.filter(|_| closed.at < sleep.at) {
@@ -49,7 +54,7 @@ fn alone(channel: &Channel, sleep: &Sleep, bounds: Bounds, counts_bind: bool) ->
     }
 }
 
-fn with_partner(channel: &Channel, sleep: &Sleep, bounds: Bounds) -> Option<Cause> {
+fn with_partner(channel: &Channel, sleep: &Sleep, bounds: LengthBounds) -> Option<Cause> {
     let side = side(channel, sleep);
     let partners = match side {
         Side::Consumer => bounds.sleeping_enqueues,
@@ -66,7 +71,7 @@ fn with_partner(channel: &Channel, sleep: &Sleep, bounds: Bounds) -> Option<Caus
     Some(Cause::AsleepWithPartner { other })
 }
 
-fn room(channel: &Channel, bounds: Bounds) -> Option<Cause> {
+fn room(channel: &Channel, bounds: LengthBounds) -> Option<Cause> {
     let most = bounds.most.saturating_sub(bounds.sleeping_items);
     ((most as usize) < channel.history.capacity()?).then_some(Cause::AsleepWithRoom { most })
 }

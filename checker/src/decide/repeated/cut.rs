@@ -13,7 +13,7 @@
 
 use std::rc::Rc;
 
-use super::lanes::{ADDS, EMPTIES, Entry, FINDS, LANES, Lanes};
+use super::lanes::{ADDS, EMPTIES, FINDS, LANES, LaneEntry, Lanes};
 
 #[derive(Clone)]
 pub(super) struct Cut {
@@ -104,7 +104,7 @@ impl Cut {
         let finds = self.candidates(lanes, FINDS, find_by);
         let pending_take = lanes.pending_takes.get(self.used_takes as usize);
         let may_take_unseen = pending_take.is_some_and(|&call| call <= find_by);
-        let mut find = |mut cut: Self, (at, entry): (u32, &Entry), adder: u32| {
+        let mut find = |mut cut: Self, (at, entry): (u32, &LaneEntry), adder: u32| {
             cut.place(FINDS, at, entry);
             cut.frontier.held = entry.is_peek.then_some((entry.value, adder));
             cut.place_empties(lanes);
@@ -122,7 +122,7 @@ impl Cut {
         }
 
         // An operation that is paired with a pending one can wait until it holds others up.
-        let holds_up = |lane: usize, entry: &Entry| {
+        let holds_up = |lane: usize, entry: &LaneEntry| {
             entry.ret == deadlines[lane] || entry.follower_call < entry.ret || lanes.any_peek
         };
         let adds = self.candidates(lanes, ADDS, add_by);
@@ -164,7 +164,7 @@ impl Cut {
 
     /// The entries of `lane` that can go next. Of those with one value, the first to return is the
     /// best, since it leaves the later deadline behind.
-    fn candidates<'a>(&self, lanes: &'a Lanes, lane: usize, by: u64) -> Vec<(u32, &'a Entry)> {
+    fn candidates<'a>(&self, lanes: &'a Lanes, lane: usize, by: u64) -> Vec<(u32, &'a LaneEntry)> {
         let mut ready = Vec::from_iter(
             self.unplaced(lanes, lane, by)
                 .filter(|(_, entry)| self.is_next_of_its_thread(entry)),
@@ -205,7 +205,7 @@ impl Cut {
         }
     }
 
-    fn place(&mut self, lane: usize, at: u32, entry: &Entry) {
+    fn place(&mut self, lane: usize, at: u32, entry: &LaneEntry) {
         if lane != EMPTIES {
             self.haste += i64::from(entry.urgency) - self.placed(lane) as i64;
         }
@@ -239,7 +239,7 @@ impl Cut {
         lanes: &'a Lanes,
         lane: usize,
         by: u64,
-    ) -> impl Iterator<Item = (u32, &'a Entry)> {
+    ) -> impl Iterator<Item = (u32, &'a LaneEntry)> {
         let entries = &lanes.entries[lane];
         self.skipped(lane)
             .chain(self.frontier.next[lane]..entries.len() as u32)
@@ -257,7 +257,7 @@ impl Cut {
             .fold(later, u64::min)
     }
 
-    fn is_next_of_its_thread(&self, entry: &Entry) -> bool {
+    fn is_next_of_its_thread(&self, entry: &LaneEntry) -> bool {
         LANES.into_iter().all(|lane| {
             entry.after[lane].is_none_or(|at| {
                 at < self.frontier.next[lane] && !self.frontier.skipped.contains(&(lane as u8, at))

@@ -17,7 +17,7 @@ pub(super) const FINDS: usize = 1;
 pub(super) const EMPTIES: usize = 2;
 pub(super) const LANES: [usize; 3] = [ADDS, FINDS, EMPTIES];
 
-pub(super) struct Entry {
+pub(super) struct LaneEntry {
     /// The operation's index in the history.
     pub(super) index: u32,
     pub(super) call: u64,
@@ -37,7 +37,7 @@ pub(super) struct Entry {
 
 pub(super) struct Lanes {
     /// Each lane's entries, by call.
-    pub(super) entries: [Vec<Entry>; 3],
+    pub(super) entries: [Vec<LaneEntry>; 3],
     /// For each value that has any, its pending enqueues by call. Those values are numbered first.
     pub(super) pending_adds: Vec<Vec<(u64, u32)>>,
     /// The calls of the operations that may have taken a value without saying which.
@@ -51,7 +51,7 @@ pub(super) struct Lanes {
 struct Latest {
     lane: usize,
     ret: u64,
-    /// What [`Entry::after`] would be for an entry that followed with no gap.
+    /// What [`LaneEntry::after`] would be for an entry that followed with no gap.
     after: [Option<u32>; 3],
 }
 
@@ -91,7 +91,7 @@ impl Lanes {
             ];
             for (lane, value) in pieces {
                 let Some(value) = value else { continue };
-                let entry = Entry {
+                let entry = LaneEntry {
                     index,
                     call: operation.call,
                     ret: operation.deadline(),
@@ -113,7 +113,7 @@ impl Lanes {
         lanes
     }
 
-    fn push(&mut self, lane: usize, mut entry: Entry, thread: Option<&mut Option<Latest>>) {
+    fn push(&mut self, lane: usize, mut entry: LaneEntry, thread: Option<&mut Option<Latest>>) {
         if let Some(latest) = thread {
             if let Some(previous) = latest.filter(|previous| previous.ret >= entry.call)
                 && let Some(at) = previous.after[previous.lane]
@@ -138,7 +138,7 @@ impl Lanes {
     }
 }
 
-fn note_returns(lane: &mut [Entry]) {
+fn note_returns(lane: &mut [LaneEntry]) {
     let mut first_return = u64::MAX;
     for entry in lane.iter_mut().rev() {
         first_return = first_return.min(entry.ret);

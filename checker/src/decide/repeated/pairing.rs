@@ -49,12 +49,12 @@ const CUTS_PER_CLOCK_READING: usize = 64;
 /// Each answered find with the adder of its copy. The error is a refutation, or an `unknown`.
 pub(super) fn search(lanes: &Lanes, budget: &Budget) -> Result<Vec<Pair>, Outcome> {
     let budget = &budget.at_most(MOST_LINKS.saturating_mul(size_of::<(Pair, u32)>()));
-    let start = Node {
+    let start = PairingNode {
         cut: Cut::start(lanes),
         link: NONE,
         pair: None,
     };
-    let mut search = Search {
+    let mut search = PairingSearch {
         lanes,
         beam: Beam {
             level: 0,
@@ -88,7 +88,7 @@ pub(super) fn search(lanes: &Lanes, budget: &Budget) -> Result<Vec<Pair>, Outcom
     }
 }
 
-struct Search<'a> {
+struct PairingSearch<'a> {
     lanes: &'a Lanes,
     beam: Beam,
     /// The pairs that led to every cut kept so far, each with the position of the one before it.
@@ -103,15 +103,15 @@ struct Search<'a> {
 struct Beam {
     level: usize,
     /// The cuts of this level, and those of the next two that are known so far.
-    waiting: VecDeque<Vec<Node>>,
+    waiting: VecDeque<Vec<PairingNode>>,
     /// Whether every cut that was dropped so far was dominated by one that was kept.
     is_whole: bool,
 }
 
 #[derive(Clone)]
-struct Node {
+struct PairingNode {
     cut: Cut,
-    /// The position in [`Search::links`] of the last pair before `pair`, or [`NONE`].
+    /// The position in [`PairingSearch::links`] of the last pair before `pair`, or [`NONE`].
     link: u32,
     /// The pair that the last move made.
     pair: Option<Pair>,
@@ -123,7 +123,7 @@ struct Checkpoint {
     bytes_before: usize,
 }
 
-impl Search<'_> {
+impl PairingSearch<'_> {
     /// Expands one level, and gives the last link of a complete cut if it comes to one.
     fn advance(&mut self, factor: usize, budget: &Budget) -> Result<Option<u32>, Unknown> {
         if self.beam.level == self.checkpoints.len() * LEVELS_PER_CHECKPOINT {
@@ -145,7 +145,7 @@ impl Search<'_> {
         }
         nodes.reverse();
         let (level, mut expanded, mut bytes) = (self.beam.level, 0_usize, 0);
-        while let Some(Node {
+        while let Some(PairingNode {
             cut,
             mut link,
             pair,
@@ -165,7 +165,7 @@ impl Search<'_> {
                     0 => &mut nodes,
                     ahead => &mut self.beam.waiting[ahead - 1],
                 };
-                list.push(Node { cut, link, pair });
+                list.push(PairingNode { cut, link, pair });
             });
             expanded += 1;
             if (level + expanded).is_multiple_of(CUTS_PER_CLOCK_READING) {
@@ -211,7 +211,7 @@ impl Search<'_> {
 
 /// Keeps the best `width` of `nodes`, the best first, and none that costs over `slack` more than it.
 /// Tells whether only dominated ones went.
-fn keep_best(nodes: &mut Vec<Node>, width: usize, slack: u32) -> bool {
+fn keep_best(nodes: &mut Vec<PairingNode>, width: usize, slack: u32) -> bool {
     if nodes.len() < 2 {
         return true;
     }
@@ -219,7 +219,7 @@ fn keep_best(nodes: &mut Vec<Node>, width: usize, slack: u32) -> bool {
         .sort_unstable_by(|a, b| (&a.cut.frontier, a.cut.cost).cmp(&(&b.cut.frontier, b.cut.cost)));
     // Cuts that differ only in which pending operations they used would crowd out all others, so
     // each counts as dearer than the one before.
-    let mut kept: Vec<(u32, Node)> = Vec::with_capacity(nodes.len());
+    let mut kept: Vec<(u32, PairingNode)> = Vec::with_capacity(nodes.len());
     let mut first_alike = 0;
     for node in nodes.drain(..) {
         if kept

@@ -32,7 +32,7 @@ pub(super) fn shrink(
     contract: Contract,
     breach: &Breach,
 ) -> Shrunk {
-    let mut shrinker = Shrinker {
+    let mut shrinker = ExcerptShrinker {
         judge,
         channel,
         contract,
@@ -47,7 +47,7 @@ pub(super) fn shrink(
     })
 }
 
-struct Shrinker<'a> {
+struct ExcerptShrinker<'a> {
     judge: &'a Judge,
     channel: &'a Channel<'a>,
     contract: Contract,
@@ -55,7 +55,7 @@ struct Shrinker<'a> {
     effort: usize,
 }
 
-impl Shrinker<'_> {
+impl ExcerptShrinker<'_> {
     fn run(&mut self) -> Option<Shrunk> {
         let mut items = self.items_that_matter();
         if !self.needs_every_item() {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use super::edn;
-use super::template::Template;
+use super::template::MapTemplate;
 use crate::format::builder::Builder;
 use crate::format::error::{ReadError, Result, quoted};
 use crate::format::input::Input;
@@ -77,7 +77,7 @@ fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) ->
 
 #[derive(Default)]
 struct Reader {
-    template: Option<Template>,
+    template: Option<MapTemplate>,
     /// How many events have been read in full.
     unscanned: usize,
 }
@@ -129,7 +129,7 @@ impl Reader {
         {
             let template = layout
                 .sole_roles(fields, builder)
-                .and_then(|roles| Template::of(map, roles));
+                .and_then(|roles| MapTemplate::of(map, roles));
             self.template = template.or(self.template.take());
         }
         self.unscanned += 1;

@@ -6,14 +6,14 @@ use crate::format::meaning::Row;
 use crate::format::role::Role;
 use crate::format::window::Cursor;
 
-pub(super) struct Template {
+pub(super) struct MapTemplate {
     /// The text before each value, and that value's role.
     entries: Vec<(String, Option<Role>)>,
     /// The text after the last value.
     end: String,
 }
 
-impl Template {
+impl MapTemplate {
     /// The template of `map`, whose entries have these roles, if it is one line of plain words.
     pub(super) fn of(map: &str, roles: Vec<Option<Role>>) -> Option<Self> {
         let mut cursor = Cursor::new(map);

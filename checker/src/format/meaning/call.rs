@@ -11,7 +11,7 @@ use crate::format::time::Time;
 use crate::format::words::{OpName, Phase, Verb, boolean};
 use crate::{Action, Operation, Value};
 
-pub(super) struct Call {
+pub(super) struct LoggedCall {
     pub(super) request: Request,
     pub(super) thread: Option<u32>,
     pub(super) queue: QueueId,
@@ -28,9 +28,9 @@ impl Row<'_> {
         thread: Option<u32>,
         time: Time,
         builder: &mut Builder,
-    ) -> Result<Call> {
+    ) -> Result<LoggedCall> {
         let mark = self.get(Role::Batched);
-        Ok(Call {
+        Ok(LoggedCall {
             request,
             thread,
             queue: builder.queue(self.get(Role::Queue))?,
@@ -71,7 +71,7 @@ impl Row<'_> {
     }
 }
 
-impl Call {
+impl LoggedCall {
     #[inline]
     pub(super) fn add_answered(
         &self,

@@ -8,9 +8,9 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::answer::Answer;
-use super::ending::{Ending, named_by_user};
-use super::call::Call;
+use super::call::LoggedCall;
 use super::clock::{Clock, Moment};
+use super::ending::{Ending, named_by_user};
 use super::row::{Row, missing};
 use crate::format::builder::Builder;
 use crate::format::error::{ReadError, Result, argument, quoted, refuse};
@@ -27,11 +27,11 @@ type Key = (Option<u32>, Option<Box<str>>);
 #[derive(Default)]
 pub(in crate::format) struct Events {
     clock: Clock,
-    open: FxHashMap<Key, (Call, Moment)>,
+    open: FxHashMap<Key, (LoggedCall, Moment)>,
     /// The drains in progress. A drain's thread may log dequeues before the drain returns.
     drains: FxHashMap<Key, Drain>,
     /// The calls whose callers gave up on them.
-    abandoned: Vec<Call>,
+    abandoned: Vec<LoggedCall>,
     /// The line of each thread's latest call, by the thread's number.
     latest_calls: Vec<u64>,
     /// How many calls have returned, and how many of them at the time of their call.
@@ -40,7 +40,7 @@ pub(in crate::format) struct Events {
 }
 
 struct Drain {
-    call: Call,
+    call: LoggedCall,
     called: Moment,
     /// The items of the dequeues that it logged in full, if it logged any.
     logged: Option<Vec<Action>>,
@@ -315,7 +315,7 @@ fn items(answer: &Answer) -> Vec<Action> {
 /// The row with its value as its answer, if that value is not the one that the call put in. A log
 /// with one column for both has the argument on a call's row, and such as `false` on its return's.
 #[inline]
-fn with_answer_moved<'a>(call: &Call, row: &Row<'a>, builder: &Builder) -> Option<Row<'a>> {
+fn with_answer_moved<'a>(call: &LoggedCall, row: &Row<'a>, builder: &Builder) -> Option<Row<'a>> {
     let is_open_to_it = !row.dialect.is_jepsen && row.get(Role::Answer).is_none();
     let text = row
         .get(Role::Value)
@@ -342,7 +342,7 @@ fn with_answer_moved<'a>(call: &Call, row: &Row<'a>, builder: &Builder) -> Optio
 /// Fills in what only the return says of the request: its queue, or an enqueue's item.
 #[inline]
 fn complete_request(
-    call: &mut Call,
+    call: &mut LoggedCall,
     phase: Phase,
     row: &Row<'_>,
     builder: &mut Builder,
@@ -368,7 +368,7 @@ fn complete_request(
 
 /// The answer that a `:fail` gives, or `None` if all it says is that the call did not happen.
 #[cold]
-fn failure<'a>(call: &Call, row: &Row<'a>, builder: &mut Builder) -> Option<Ending<'a>> {
+fn failure<'a>(call: &LoggedCall, row: &Row<'a>, builder: &mut Builder) -> Option<Ending<'a>> {
     let verb = call.request.verb;
     let in_value = row.get(Role::Value).filter(|_| verb.finds());
     let reasons = [

@@ -10,14 +10,22 @@ use crate::format::role::Role;
 use crate::format::words::{Outcome, is_nothing};
 
 impl<'a> Row<'a> {
-    pub(super) fn single_item(&self, ending: Ending<'a>, builder: &mut Builder) -> Result<Option<Value>> {
+    pub(super) fn single_item(
+        &self,
+        ending: Ending<'a>,
+        builder: &mut Builder,
+    ) -> Result<Option<Value>> {
         let text = self.item(ending, builder)?;
         text.map(|text| self.value(text, builder)).transpose()
     }
 
     /// The text of what a dequeue or a peek gave, if it gave anything.
     #[inline]
-    pub(super) fn item(&self, ending: Ending<'a>, builder: &mut Builder) -> Result<Option<&'a str>> {
+    pub(super) fn item(
+        &self,
+        ending: Ending<'a>,
+        builder: &mut Builder,
+    ) -> Result<Option<&'a str>> {
         let value = self.get(Role::Value);
         let in_value = value.map(|text| self.printed(text, builder));
         let in_value =

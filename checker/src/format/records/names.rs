@@ -20,7 +20,7 @@ pub(super) enum Strength {
 }
 
 /// The names of one role: a stem, with any of these words before and after it.
-struct Names {
+struct RoleNames {
     role: Role,
     usual: &'static str,
     weak: &'static str,
@@ -34,47 +34,47 @@ const TIME_BEFORE: &str = "t ts time timestamp op tsc";
 const TIME_AFTER: &str = "t ts time timestamp at tick ticks tsc cycles clock unix epoch utc mono";
 
 #[rustfmt::skip]
-const NAMES: [Names; Role::COUNT] = [
-    Names { role: Role::Thread, before: "os", after: IDENTITY,
+const NAMES: [RoleNames; Role::COUNT] = [
+    RoleNames { role: Role::Thread, before: "os", after: IDENTITY,
         usual: "thread tid thr worker client process proc goroutine goid gid actor fiber coroutine",
         weak: "task session connection conn",
         doubtful: "cpu core who agent user peer owner" },
-    Names { role: Role::Op, before: "", after: "name type kind",
+    RoleNames { role: Role::Op, before: "", after: "name type kind",
         usual: "op operation method action function f kind type",
         weak: "fn func cmd command verb call event name msg message", doubtful: "" },
-    Names { role: Role::Value, before: "", after: "id ids value",
+    RoleNames { role: Role::Value, before: "", after: "id ids value",
         usual: "value val item element elem payload arg argument args input param values items",
         weak: "v x data msg message body job task seq sequence key", doubtful: "" },
-    Names { role: Role::Result, before: "op", after: "",
+    RoleNames { role: Role::Result, before: "op", after: "",
         usual: "status outcome", weak: "state",
         doubtful: "rc code errno retcode statuscode returncode errorcode" },
-    Names { role: Role::Call, before: TIME_BEFORE, after: TIME_AFTER,
+    RoleNames { role: Role::Call, before: TIME_BEFORE, after: TIME_AFTER,
         usual: "call called start started begin began invoke invoked invocation inv enter entry",
         weak: "before request req issued submitted from t0 t1", doubtful: "" },
-    Names { role: Role::Return, before: TIME_BEFORE, after: TIME_AFTER,
+    RoleNames { role: Role::Return, before: TIME_BEFORE, after: TIME_AFTER,
         usual: "return returned ret end ended finish finished response resp stop exit complete completed completion",
         weak: "after done res reply to t1 t2", doubtful: "" },
-    Names { role: Role::Evicted, before: "", after: "value item", usual: "evicted displaced", weak: "", doubtful: "" },
-    Names { role: Role::New, before: "", after: "value", usual: "new", weak: "", doubtful: "" },
-    Names { role: Role::Batched, before: "", after: "", usual: "batched batch", weak: "", doubtful: "" },
-    Names { role: Role::Answer, before: "op", after: "value val item",
+    RoleNames { role: Role::Evicted, before: "", after: "value item", usual: "evicted displaced", weak: "", doubtful: "" },
+    RoleNames { role: Role::New, before: "", after: "value", usual: "new", weak: "", doubtful: "" },
+    RoleNames { role: Role::Batched, before: "", after: "", usual: "batched batch", weak: "", doubtful: "" },
+    RoleNames { role: Role::Answer, before: "op", after: "value val item",
         usual: "answer result retval rv output out return returned ret response resp res reply got received popped dequeued",
         weak: "", doubtful: "" },
-    Names { role: Role::Success, before: "is was", after: "",
+    RoleNames { role: Role::Success, before: "is was", after: "",
         usual: "success ok succeeded successful found accepted", weak: "hit present got hasvalue", doubtful: "" },
-    Names { role: Role::Error, before: "", after: "type kind msg message",
+    RoleNames { role: Role::Error, before: "", after: "type kind msg message",
         usual: "error err", weak: "exception exc reason", doubtful: "" },
-    Names { role: Role::Duration, before: "op call", after: "time ticks cycles",
+    RoleNames { role: Role::Duration, before: "op call", after: "time ticks cycles",
         usual: "duration dur elapsed latency took", weak: "lat dt delta", doubtful: "" },
     // The cells alone tell an event column, whatever its name.
-    Names { role: Role::Event, before: "", after: "type", usual: "event phase", weak: "", doubtful: "" },
-    Names { role: Role::Time, before: "event log", after: TIME_AFTER,
+    RoleNames { role: Role::Event, before: "", after: "type", usual: "event phase", weak: "", doubtful: "" },
+    RoleNames { role: Role::Time, before: "event log", after: TIME_AFTER,
         usual: "time timestamp ts t tick ticks when at datetime clock tsc created asctime",
         weak: "index seq sequence order step", doubtful: "" },
-    Names { role: Role::Id, before: "", after: "",
+    RoleNames { role: Role::Id, before: "", after: "",
         usual: "id opid callid operationid requestid reqid spanid correlationid",
         weak: "seq call req request uuid", doubtful: "" },
-    Names { role: Role::Queue, before: "", after: IDENTITY,
+    RoleNames { role: Role::Queue, before: "", after: IDENTITY,
         usual: "queue q topic channel chan key partition shard stream subject object obj mailbox register",
         weak: "",
         doubtful: "priority prio group lane dest destination exchange inbox ring buffer instance run trial round experiment" },
@@ -214,7 +214,7 @@ impl Meaning {
     }
 }
 
-impl Names {
+impl RoleNames {
     fn strength_of(&self, name: &str) -> Option<(Strength, Option<Unit>)> {
         if name == self.role.name() {
             return Some((Strength::Own, None));

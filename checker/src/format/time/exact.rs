@@ -40,7 +40,7 @@ impl Time {
 
 /// Times of different kinds cannot be compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TimeKind {
     Number,
     /// A number with a unit, such as `1.5ms`. It is read in nanoseconds, as timestamps are.
     Span,
@@ -48,7 +48,7 @@ pub(super) enum Kind {
     Local,
 }
 
-impl Kind {
+impl TimeKind {
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Number => "a number",
@@ -60,21 +60,21 @@ impl Kind {
 }
 
 #[inline]
-pub(super) fn parse(text: &str) -> Result<(Kind, Time)> {
+pub(super) fn parse(text: &str) -> Result<(TimeKind, Time)> {
     match text.parse() {
-        Ok(whole) => Ok((Kind::Number, Time::Whole(whole))),
+        Ok(whole) => Ok((TimeKind::Number, Time::Whole(whole))),
         Err(_) if text.contains(':') => timestamp(text),
         Err(_) if text.ends_with(char::is_alphabetic) => span(text),
-        Err(_) => Ok((Kind::Number, decimal(text)?)),
+        Err(_) => Ok((TimeKind::Number, decimal(text)?)),
     }
 }
 
-fn span(text: &str) -> Result<(Kind, Time)> {
+fn span(text: &str) -> Result<(TimeKind, Time)> {
     let (number, unit) = Unit::split(text).ok_or_else(|| no_time(text))?;
     let number = decimal(number).map_err(|_| no_time(text))?.exact();
     let exact = number.checked_mul(unit.nanoseconds());
     Ok((
-        Kind::Span,
+        TimeKind::Span,
         simplest(exact.ok_or_else(|| beyond_limit(text))?),
     ))
 }
@@ -150,7 +150,7 @@ fn simplest(exact: i128) -> Time {
 }
 
 /// An RFC 3339 timestamp in nanoseconds. The `T` may be a space, and the zone may be missing.
-fn timestamp(text: &str) -> Result<(Kind, Time)> {
+fn timestamp(text: &str) -> Result<(TimeKind, Time)> {
     const DATE: usize = "2024-05-17T".len();
     let parse = || {
         let text = text.to_ascii_uppercase().replace(',', ".");
@@ -172,9 +172,9 @@ fn timestamp(text: &str) -> Result<(Kind, Time)> {
             .checked_add(nanos)?;
         Some((
             if zone.is_empty() {
-                Kind::Local
+                TimeKind::Local
             } else {
-                Kind::Zoned
+                TimeKind::Zoned
             },
             simplest(exact),
         ))

@@ -8,7 +8,7 @@ mod rounding;
 mod unit;
 
 pub(super) use self::exact::Time;
-use self::exact::{Kind, ONE};
+use self::exact::{ONE, TimeKind};
 pub(super) use self::rounding::{FLOAT_DIGITS, are_floats, rounded};
 pub use self::unit::Unit;
 use super::error::{ReadError, Result, quoted, refuse};
@@ -23,11 +23,11 @@ pub(super) fn of(text: &str) -> Option<Time> {
 /// The unit that `text` is read in, if it is a date or names a unit.
 pub(super) fn own_unit(text: &str) -> Option<Unit> {
     let (kind, _) = parse_duration(text)?;
-    (kind != Kind::Number).then_some(Unit::Nanoseconds)
+    (kind != TimeKind::Number).then_some(Unit::Nanoseconds)
 }
 
-fn parse_duration(text: &str) -> Option<(Kind, Time)> {
-    let span = || Some((Kind::Span, exact::clock_span(text)?));
+fn parse_duration(text: &str) -> Option<(TimeKind, Time)> {
+    let span = || Some((TimeKind::Span, exact::clock_span(text)?));
     exact::parse(text).ok().or_else(span)
 }
 
@@ -54,8 +54,8 @@ pub(super) fn unit_since_1970(text: &str) -> Option<Unit> {
 /// The exact length of a duration, in the unit `to`. It is in the unit `from` unless it names its own.
 pub(super) fn duration(text: &str, from: Option<Unit>, to: Option<Unit>) -> Result<i128> {
     let (length, from) = match parse_duration(text) {
-        Some((Kind::Number, time)) if time.exact() >= 0 => (time.exact(), from),
-        Some((Kind::Span, time)) if time.exact() >= 0 && to.is_some() => {
+        Some((TimeKind::Number, time)) if time.exact() >= 0 => (time.exact(), from),
+        Some((TimeKind::Span, time)) if time.exact() >= 0 && to.is_some() => {
             (time.exact(), Some(Unit::Nanoseconds))
         }
         _ => refuse!(
@@ -76,7 +76,7 @@ pub(super) fn duration(text: &str, from: Option<Unit>, to: Option<Unit>) -> Resu
 
 #[derive(Default)]
 pub(super) struct Times {
-    kind: Option<Kind>,
+    kind: Option<TimeKind>,
     table: Option<Vec<i128>>,
     /// Set for files from places that write a thousand as `1.000`.
     pub(super) points_may_group: bool,
@@ -106,7 +106,7 @@ impl Times {
 
     /// Whether a whole number is still its own tick.
     pub(super) fn are_whole(&self) -> bool {
-        self.kind == Some(Kind::Number)
+        self.kind == Some(TimeKind::Number)
             && self.table.is_none()
             && self.unmarked
             && self.rounding.is_none()
@@ -131,7 +131,7 @@ impl Times {
                 earlier.name()
             );
         }
-        if kind == Kind::Number {
+        if kind == TimeKind::Number {
             self.note_mark(text, line);
             match self.rounding {
                 Some(digits) => {

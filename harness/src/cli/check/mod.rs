@@ -42,7 +42,7 @@ Examples:
 /// Check history files
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(super) struct CheckArgs {
     /// The histories; `-` is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
@@ -104,7 +104,7 @@ impl From<ReadError> for NoVerdict {
     }
 }
 
-impl Args {
+impl CheckArgs {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         let from_stdin = self.files.iter().filter(|file| *file == "-").count();
         ensure!(from_stdin <= 1, "standard input can be read only once");

@@ -27,7 +27,7 @@ Examples:
 /// Compare two builds or two results, and fail on a regression that is not noise
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(super) struct CompareArgs {
     /// A plugin or a program built with `main_with`, to measure now; or a result file, a run's
     /// folder, or a folder of several runs
     old: PathBuf,
@@ -67,7 +67,7 @@ enum ComparisonFormat {
     Json,
 }
 
-impl Args {
+impl CompareArgs {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         let mut rules = Rules {
             threshold: self.threshold,

@@ -47,7 +47,7 @@ Exit status: 0 every claim came out as expected, 1 one did not, 2 bad usage, 3 u
 /// Check the models that show why the Herlihy-Wing queue is right
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(crate) struct Args {
+pub(crate) struct ModelArgs {
     /// A model from `fifolab list`, or a claim such as 1a [default: every claim]
     name: Option<String>,
     /// Processes that enqueue [default: each claim's own, as for the other sizes]
@@ -91,7 +91,7 @@ fn dimension(text: &str) -> Result<NonZeroU8, &'static str> {
         .map_err(|_| "write a whole number from 1 to 255")
 }
 
-impl Args {
+impl ModelArgs {
     pub(super) fn execute(self) -> anyhow::Result<Status> {
         let (model, mut claims) = self.select()?;
         if let Some(path) = self.html.as_ref().filter(|_| !self.force) {

@@ -61,7 +61,7 @@ Examples:
 /// Measure queues on pinned cores, check their histories, and write a report
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(crate) struct Args {
+pub(crate) struct RunArgs {
     #[command(flatten)]
     queues: QueueFlags,
     /// Where each run makes a new folder for its files
@@ -91,7 +91,7 @@ pub(super) fn child_program(name: String, path: PathBuf, flags: Vec<OsString>) -
     }
 }
 
-impl Args {
+impl RunArgs {
     pub(super) fn execute(self, catalog: Catalog) -> Result<Status> {
         let own = catalog.own().to_vec();
         let waits = self.method.cases.has_waiting_calls();

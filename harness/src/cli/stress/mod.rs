@@ -39,7 +39,7 @@ const DEFAULTS: Defaults = Defaults {
 
 Exits with 0 if nothing is found, 1 on a finding, 2 on bad usage, and 3 if the hunt shows
 nothing either way, as when no operations overlapped. Ctrl-C reports what has been gathered.")]
-pub(crate) struct Args {
+pub(crate) struct StressArgs {
     #[command(flatten)]
     queues: QueueFlags,
     /// How long to hunt in each queue, unless it loses items or crashes sooner
@@ -82,7 +82,7 @@ pub(crate) struct Args {
     child: bool,
 }
 
-impl Args {
+impl StressArgs {
     pub(crate) fn execute(self, catalog: Catalog) -> Result<Status> {
         let subjects = self.queues.choose(catalog, &DEFAULTS)?;
         let seed = self.seed.unwrap_or_else(|| fastrand::u32(..).into());

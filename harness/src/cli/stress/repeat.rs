@@ -5,12 +5,12 @@ use std::ffi::OsString;
 
 use humantime::format_duration;
 
-use super::Args;
+use super::StressArgs;
 use crate::cli::core_flags::core_list;
 use crate::platform::cores;
 use crate::{Stress, Subject};
 
-impl Args {
+impl StressArgs {
     pub(super) fn arguments(&self, subject: &Subject, hunt: &Stress, seed: u64) -> Vec<OsString> {
         let mut arguments = vec![OsString::from("stress")];
         if let Some(library) = &subject.about().plugin {

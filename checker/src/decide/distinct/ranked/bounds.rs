@@ -24,7 +24,7 @@ pub(super) struct Crossed(pub(super) u32);
 
 pub(super) struct Bounds<'a> {
     steps: &'a Steps,
-    events: Vec<Event>,
+    events: Vec<BoundEvent>,
     /// Forwards, the least counts before each step. Backwards, minus the greatest counts after it.
     floors: Vec<[Counts; 2]>,
     totals: Counts,
@@ -32,7 +32,7 @@ pub(super) struct Bounds<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Event {
+enum BoundEvent {
     Call(u32),
     Return(u32),
 }
@@ -45,11 +45,11 @@ impl<'a> Bounds<'a> {
         let events = events(steps);
         for &event in &events {
             match event {
-                Event::Call(number) => {
+                BoundEvent::Call(number) => {
                     floors[number as usize][FORWARDS] = returned;
                     called = plus(called, steps.at(number).kind.moves());
                 }
-                Event::Return(number) => {
+                BoundEvent::Return(number) => {
                     floors[number as usize][BACKWARDS] = called.map(|count| -count);
                     returned = plus(returned, steps.at(number).kind.moves());
                 }
@@ -130,17 +130,17 @@ impl<'a> Bounds<'a> {
     fn sweep(
         &mut self,
         direction: usize,
-        events: impl Iterator<Item = Event>,
+        events: impl Iterator<Item = BoundEvent>,
     ) -> Result<(), Crossed> {
         let mut ranks = [ADDED, TAKEN].map(|side| self.ranks(direction, side));
         // What the steps that are wholly behind the sweep add up to, at the least.
         let mut behind = [ranks[ADDED].first, ranks[TAKEN].first];
         for event in events {
             match (event, direction) {
-                (Event::Call(number), FORWARDS) | (Event::Return(number), BACKWARDS) => {
+                (BoundEvent::Call(number), FORWARDS) | (BoundEvent::Return(number), BACKWARDS) => {
                     self.enter(number, direction, behind)?
                 }
-                (Event::Call(number) | Event::Return(number), _) => {
+                (BoundEvent::Call(number) | BoundEvent::Return(number), _) => {
                     let moves = self.steps.at(number).kind.moves();
                     for side in [ADDED, TAKEN] {
                         let mut after = self.floors[number as usize][direction][side];
@@ -240,13 +240,13 @@ impl<'a> Bounds<'a> {
 }
 
 /// Every call and return in order of time; on equal times, calls come first.
-fn events(steps: &Steps) -> Vec<Event> {
+fn events(steps: &Steps) -> Vec<BoundEvent> {
     let mut events = Vec::with_capacity(2 * steps.all.len());
     let mut called = 0;
     for &number in &steps.by_return {
         let horizon = steps.at(number).horizon;
-        events.extend((called..horizon).map(Event::Call));
-        events.push(Event::Return(number));
+        events.extend((called..horizon).map(BoundEvent::Call));
+        events.push(BoundEvent::Return(number));
         called = horizon;
     }
     events

@@ -15,7 +15,7 @@ const LAST_WEIGHT: i32 = 2;
 
 /// The ranks that a value may have, both ends included.
 #[derive(Clone, Copy)]
-struct Window {
+struct RankRange {
     first: i32,
     last: i32,
 }
@@ -25,7 +25,7 @@ pub(super) fn ranks(steps: &Steps) -> Vec<i32> {
     let mut windows = windows(steps);
     narrow_by_evictions(steps, &mut windows);
     let limit = steps.all.len() as i32;
-    let estimate = |(window, step): (&Window, &Step)| {
+    let estimate = |(window, step): (&RankRange, &Step)| {
         let last = window.last.min(limit);
         // A value that no answer claims is least in the way at the back.
         let first = if step.taker == NONE {
@@ -38,12 +38,12 @@ pub(super) fn ranks(steps: &Steps) -> Vec<i32> {
     windows.iter().zip(&steps.all).map(estimate).collect()
 }
 
-fn windows(steps: &Steps) -> Vec<Window> {
+fn windows(steps: &Steps) -> Vec<RankRange> {
     let counted = |step: &Step| -> Counts {
         let takes = step.source != NONE && step.kind != Kind::Peek;
         [(step.taker != NONE).into(), takes.into()]
     };
-    let anywhere = Window {
+    let anywhere = RankRange {
         first: 0,
         last: i32::MAX,
     };
@@ -79,7 +79,7 @@ fn windows(steps: &Steps) -> Vec<Window> {
 
 /// A `force_push` that evicts adds its value exactly one capacity behind the one that it evicts.
 /// So whatever is known of the later value's rank is known of the earlier one's.
-fn narrow_by_evictions(steps: &Steps, windows: &mut [Window]) {
+fn narrow_by_evictions(steps: &Steps, windows: &mut [RankRange]) {
     if !steps.has(Kind::Replace) {
         return;
     }

@@ -39,7 +39,7 @@ const REGISTERS: [c_int; 16] = {
 };
 
 #[derive(Clone, Copy)]
-struct Plan {
+struct Stepping {
     stretch: Stretch,
     steps_left: u32,
     /// The instruction that is about to run.
@@ -48,11 +48,11 @@ struct Plan {
     may_step_over: bool,
 }
 
-// The handler runs between any two instructions of its thread. So the thread writes `PLAN` only
+// The handler runs between any two instructions of its thread. So the thread writes `STEPPING` only
 // while the trap flag is clear, and tells the handler to stop through one atomic word.
 thread_local! {
     /// It is set whenever the trap flag may be.
-    static PLAN: Cell<Option<Plan>> = const { Cell::new(None) };
+    static STEPPING: Cell<Option<Stepping>> = const { Cell::new(None) };
     static IS_ARMED: AtomicBool = const { AtomicBool::new(false) };
     /// Stepping begins at this many entries from now. Zero is never.
     static ENTRIES_LEFT: Cell<u32> = const { Cell::new(0) };
@@ -84,7 +84,7 @@ impl Stepper {
     /// until [`disarm`](Self::disarm).
     pub(crate) fn arm(&self, stretch: Stretch) {
         self.disarm();
-        PLAN.set(Some(Plan {
+        STEPPING.set(Some(Stepping {
             stretch,
             steps_left: MOST_STEPS,
             next: Instruction::Private,
@@ -145,7 +145,7 @@ fn process_status() -> &'static str {
 pub(super) unsafe fn on_trap(info: *mut libc::siginfo_t, context: *mut c_void) -> bool {
     // SAFETY: each pointer is valid for as long as the handler runs, or null.
     let (info, context) = unsafe { (info.as_ref(), context.cast::<libc::ucontext_t>().as_mut()) };
-    let (Some(context), Some(mut plan)) = (context, PLAN.get()) else {
+    let (Some(context), Some(mut stepping)) = (context, STEPPING.get()) else {
         return false;
     };
     let registers = &mut context.uc_mcontext.gregs;
@@ -156,7 +156,7 @@ pub(super) unsafe fn on_trap(info: *mut libc::siginfo_t, context: *mut c_void) -
         return false;
     }
     registers[libc::REG_EFL as usize] &= !TRAP_FLAG;
-    PLAN.set(None);
+    STEPPING.set(None);
     if !IS_ARMED.with(|it| it.load(Relaxed)) {
         return true;
     }
@@ -165,24 +165,24 @@ pub(super) unsafe fn on_trap(info: *mut libc::siginfo_t, context: *mut c_void) -
     // asks for no byte past its end.
     let next_byte = || bytes.next().map_or(0, |byte| unsafe { byte.read() });
     let register = |number: u8| registers[REGISTERS[usize::from(number)] as usize] as u64;
-    let stop = plan.advance(Instruction::decode(next_byte, register));
+    let stop = stepping.advance(Instruction::decode(next_byte, register));
     if let Some(stop) = stop {
         // SAFETY: the thread is still armed, so its `Stepper` has not been dropped.
-        action::keeping_errno(|| unsafe { plan.on_stop.as_ref()(stop) });
+        action::keeping_errno(|| unsafe { stepping.on_stop.as_ref()(stop) });
         return true;
     }
-    if plan.may_step_over && step_over::is_skipped(address) {
-        plan.next = Instruction::Access;
+    if stepping.may_step_over && step_over::is_skipped(address) {
+        stepping.next = Instruction::Access;
         // SAFETY: the condition above is what it asks for.
         unsafe { step_over::divert(registers[libc::REG_RSP as usize] as usize) };
     } else {
         registers[libc::REG_EFL as usize] |= TRAP_FLAG;
     }
-    PLAN.set(Some(plan));
+    STEPPING.set(Some(stepping));
     true
 }
 
-impl Plan {
+impl Stepping {
     /// Counts the instruction that has just run, and says whether to stop before the `next`.
     fn advance(&mut self, next: Instruction) -> Option<Stop> {
         if next == Instruction::SystemCall {
