@@ -49,7 +49,9 @@ impl Generator {
         let wanted = pick(&CAPACITIES_FOR_FEW_STEPS, rng);
         let lap = match about.capacities {
             Capacities::Unbounded => block_length.unwrap_or_else(|| pick(&BLOCK_LENGTHS, rng)),
-            _ => self.capacity(wanted) * rng.usize(1..=MOST_LAPS),
+            _ => self
+                .capacity(wanted)
+                .saturating_mul(rng.usize(1..=MOST_LAPS)),
         };
         let items = lap.saturating_add(rng.usize(..=MOST_EXTRA_ITEMS));
         let (prefill, steps) = match self.resizing_run(&mix, rng) {

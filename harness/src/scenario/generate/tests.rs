@@ -35,6 +35,8 @@ fn scenarios(subject: impl Into<Subject>, limits: Limits, seed: u64) -> Vec<Scen
     let (generator, mut rng) = (Generator::new(subject.into(), limits), Rng::with_seed(seed));
     let draw = |number: usize| match number % 10 {
         0 => generator.long(&mut rng),
+        1 if let Some(it) = generator.overtaking(3, None, &mut rng) => it,
+        2 if let Some(it) = generator.closing(3, &mut rng) => it,
         _ => generator.short(2 + number % 3, 4, &mut rng),
     };
     (0..500).map(draw).collect()
@@ -106,4 +108,38 @@ fn what_the_user_fixes_does_not_vary() {
             (3, 2, 1, 7)
         );
     }
+}
+
+#[test]
+fn an_overtaking_run_passes_a_whole_block_while_the_others_make_one_call() {
+    let unbounded = plain(About::new("q", Capacities::Unbounded));
+    let (generator, mut rng) = (
+        Generator::new(unbounded.into(), Limits::default()),
+        Rng::with_seed(6),
+    );
+    for _ in 0..100 {
+        let scripts = generator.overtaking(3, Some(40), &mut rng).unwrap().scripts;
+        let pushes = scripts[0]
+            .steps
+            .iter()
+            .filter(|it| it.side() == Side::Producer);
+        assert!(scripts[0].overtakes && pushes.count() >= 40);
+        assert!(
+            scripts[1..]
+                .iter()
+                .all(|it| !it.overtakes && it.steps.len() == 1)
+        );
+    }
+}
+
+#[test]
+fn only_a_queue_that_can_close_gets_closing_scenarios() {
+    let closing = |subject: Subject, seed| {
+        Generator::new(subject, Limits::default()).closing(3, &mut Rng::with_seed(seed))
+    };
+    assert!((0..100).all(|seed| closing(channel(), seed).unwrap().closes()));
+    assert_eq!(
+        closing(plain(About::new("q", Capacities::Any)).into(), 0),
+        None
+    );
 }
