@@ -69,14 +69,16 @@ mod tests {
     #[test]
     fn every_sound_queue_keeps_what_it_declares() {
         // These peers really do lose a wake-up now and then, so a hunt in them may fail.
-        let is_faulty =
-            |name: &str| name.starts_with("broken-") || ["flume", "kanal"].contains(&name);
+        let is_faulty = |name: &str| {
+            name.starts_with("broken-") || ["flume", "flume-async", "kanal"].contains(&name)
+        };
         let sound = super::built_in()
             .into_iter()
             .filter(|it| !is_faulty(it.name()));
         for queue in sound {
+            // This is long enough for stepped races to begin.
             Stress::new(queue)
-                .duration(Duration::from_millis(150))
+                .duration(Duration::from_millis(600))
                 .assert_holds();
         }
     }
