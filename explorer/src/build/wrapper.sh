@@ -19,6 +19,10 @@ case " $FIFOLAB_EXPLORE_PLAIN " in
 *" $CARGO_PKG_NAME "*) exec "$@" -Copt-level=0 -Cdebuginfo=0 ;;
 esac
 
+# Cargo asks for stripping, whatever it is told, if the user's profile has settings for this package.
+# A trace would then have no source lines.
+set -- "$@" -Cstrip=none
+
 # Below level 2, a crate may reuse generic code from another that is not instrumented.
 set -- "$@" -Copt-level=2 -Cdebuginfo=limited -Ccodegen-units=1 \
     -Cpasses=forceattrs -Cpasses=tsan -Cllvm-args=-force-attribute=sanitize_thread \
