@@ -57,7 +57,7 @@ const QUICK_RANDOM: u64 = 12;
 /// and so on, so that each depth gets an equal share of the time.
 const DEEP_BUDGET: u64 = 200;
 const MOST_DOUBLINGS: u32 = 8;
-/// A scenario with several times as many steps gets that much less.
+/// A long scenario is slow to run, so its budget is divided by one more for each this many steps.
 const STEPS_AT_FULL_BUDGET: usize = 70;
 
 /// A round that is drawn again carries on from the bound that it had reached, if it is among this

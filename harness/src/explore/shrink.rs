@@ -17,7 +17,7 @@ const PASSES: [u64; 2] = [40, 1_500];
 const MOST_EXECUTIONS: u64 = 60_000;
 const LONGEST_TIME: Duration = Duration::from_secs(20);
 
-/// An execution of a longer scenario counts as one for each so many steps.
+/// A long scenario is slow to run, so each this many steps count as one execution against the limit.
 const USUAL_STEPS: usize = 10;
 
 const HIGHEST_BOUND: u32 = 4;

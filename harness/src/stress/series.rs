@@ -22,7 +22,8 @@ const LEAST_SHORT_SHARE: u32 = 8;
 /// most bugs before they would have played a round.
 const STEPPED_HANDICAP: Duration = Duration::from_millis(200);
 
-/// Long races find most bugs soonest. So the first of them count for only a part of their time.
+/// Long races find most bugs soonest, so a hunt opens with more of them. Until they have run for this
+/// long, their time is divided by `DISCOUNT` before it counts against their share.
 const DISCOUNTED_TIME: Duration = Duration::from_millis(300);
 const DISCOUNT: u32 = 5;
 

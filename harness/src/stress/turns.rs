@@ -50,7 +50,7 @@ struct SteppedCall {
     thread: u32,
     /// How many calls the thread has made by then.
     position: usize,
-    /// Whether few scenarios have such a call. It then often comes first.
+    /// Whether few scenarios have such a call. Half the time, these are stepped before any other.
     is_rare: bool,
     stretch: Stretch,
 }

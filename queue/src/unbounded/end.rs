@@ -20,7 +20,7 @@ const RACES: RacePolicy = RacePolicy {
     long_run: Cycles(17_000),
 };
 
-/// Where no winner is running flat out, as few as one loser in two to this power stands back.
+/// Each pause that gains nothing doubles the number of pauses skipped next, up to this many times.
 const MAX_FRUITLESS: u8 = 4;
 
 /// One end of the queue.

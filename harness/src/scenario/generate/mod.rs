@@ -151,7 +151,7 @@ impl Generator {
         self.assemble_short(scripts, &mix, rng)
     }
 
-    /// The least that can race with closing: each thread has one side, and one push or pop at most.
+    /// The smallest scenario that closes the queue. Each thread has one side, and one push or pop.
     /// `None` if the queue cannot be closed.
     pub(crate) fn closing(&self, threads: usize, rng: &mut Rng) -> Option<Scenario> {
         let mix = Mix::closing(self, rng)?;
