@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use super::calls::{Call, Moment, NEVER};
 use super::facts::{Channel, Effect};
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Action, Contract, History, Operation};
 
 /// What becomes of the actions that a plain queue does not have.
@@ -48,7 +48,7 @@ impl Lowered {
         let mut parts = Vec::with_capacity(channel.calls.len());
         parts.extend(channel.whole_calls().filter_map(|(index, call, effect)| {
             let operation = lowering.operation(call, effect)?;
-            Some(Part { index, operation })
+            Some(HistoryPart { index, operation })
         }));
         if view == View::FrontOnly {
             parts = without_the_back(channel, parts);
@@ -205,13 +205,14 @@ fn doubts_matter_from(channel: &Channel, view: View, contract: Contract) -> Mome
 
 /// The `n`th cancelled dequeue to lose an item needs `n` items that nobody received. Calling it no
 /// sooner than the `n`th of those is offered changes no verdict, and keeps few of them open at once.
-fn delay_lossy_dequeues(channel: &Channel, parts: &mut Vec<Part>) {
-    let is_lossy = |part: &Part| channel.history.at(part.index).action == Action::DequeueCancelled;
+fn delay_lossy_dequeues(channel: &Channel, parts: &mut Vec<HistoryPart>) {
+    let is_lossy =
+        |part: &HistoryPart| channel.history.at(part.index).action == Action::DequeueCancelled;
     if !channel.history.settings().cancel_may_lose || !parts.iter().any(is_lossy) {
         return;
     }
     let mut lossy = Vec::from_iter(parts.extract_if(.., |part| is_lossy(part)));
-    let is_left_over = |part: &&Part| {
+    let is_left_over = |part: &&HistoryPart| {
         let item = channel.effects[part.index as usize].offers;
         item.is_some_and(|item| channel.items[item as usize].left_over() > 0)
     };
@@ -231,7 +232,7 @@ fn delay_lossy_dequeues(channel: &Channel, parts: &mut Vec<Part>) {
 
 /// Pending dequeues that stand for the discarding. Only as many are made as can matter: a later
 /// dequeue may need every item ahead of its own to be gone, and a later enqueue needs one place.
-fn discards(channel: &Channel) -> impl Iterator<Item = Part> {
+fn discards(channel: &Channel) -> impl Iterator<Item = HistoryPart> {
     let discards = channel.closing.discards;
     let later = channel
         .whole_calls()
@@ -244,7 +245,7 @@ fn discards(channel: &Channel) -> impl Iterator<Item = Part> {
         }
     });
     let left_over = channel.items.iter().map(|item| item.left_over()).sum();
-    let part = discards.by.map(|index| Part {
+    let part = discards.by.map(|index| HistoryPart {
         index,
         operation: Action::EMPTY.pending(channel.history.at(index).call),
     });
@@ -252,8 +253,8 @@ fn discards(channel: &Channel) -> impl Iterator<Item = Part> {
 }
 
 /// `parts` without the values that left from the back, or that a pending pop may have taken there.
-fn without_the_back(channel: &Channel, parts: Vec<Part>) -> Vec<Part> {
-    let is_pop = |part: &Part| matches!(part.operation.action, Action::PopBack(_));
+fn without_the_back(channel: &Channel, parts: Vec<HistoryPart>) -> Vec<HistoryPart> {
+    let is_pop = |part: &HistoryPart| matches!(part.operation.action, Action::PopBack(_));
     let pops = parts.iter().filter(|part| is_pop(part));
     let mut gone =
         FxHashSet::from_iter(pops.clone().filter_map(|it| it.operation.action.removed()));
@@ -264,16 +265,16 @@ fn without_the_back(channel: &Channel, parts: Vec<Part>) -> Vec<Part> {
             .filter(|(_, _, effect)| effect.offers.is_some_and(is_left_over));
         gone.extend(left_over.filter_map(|(_, call, _)| call.operation.action.offered()));
     }
-    let stays = |part: &Part| {
+    let stays = |part: &HistoryPart| {
         let action = part.operation.action;
         !is_pop(part) && (action.added().or(action.found())).is_none_or(|it| !gone.contains(&it))
     };
-    let pieces = parts.into_iter().flat_map(Part::loosened);
+    let pieces = parts.into_iter().flat_map(HistoryPart::loosened);
     pieces.filter(stays).collect()
 }
 
 /// An eviction says that the queue was full, which a history with no capacity cannot say.
-fn loosened_if_forced(part: Part) -> Vec<Part> {
+fn loosened_if_forced(part: HistoryPart) -> Vec<HistoryPart> {
     match part.operation.action {
         Action::ForcePush { .. } => part.loosened().collect(),
         _ => vec![part],

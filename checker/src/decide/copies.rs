@@ -6,7 +6,7 @@
 //! from a history together, as all the operations on a value can.
 
 use super::uses::{Uses, uses};
-use crate::part::Part;
+use crate::part::HistoryPart;
 use crate::{Action, History, Value};
 
 pub(super) struct Copies {
@@ -79,7 +79,7 @@ impl Copies {
     }
 
     /// A part of [`history`](Self::history) with its real values again.
-    pub(super) fn restore(&self, mut part: Part) -> Part {
+    pub(super) fn restore(&self, mut part: HistoryPart) -> HistoryPart {
         let real = |run: Option<Value>| self.values.get(run?.as_integer()? as usize).copied();
         let action = part.operation.action;
         part.operation.action = renamed(

@@ -8,7 +8,7 @@ use super::copies::Copies;
 use super::links::Unlinked;
 use super::outcome::{Lead, Outcome};
 use crate::budget::Budget;
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Contract, History};
 
 /// Up to this many operations, each run of copies is tried for whether the failure needs it.
@@ -28,8 +28,9 @@ pub(super) fn fails_around(
     let repeats = matches!(case.links, Err(Unlinked::Repeated)) && history.is_plain();
     let copies = repeats.then(|| Copies::of(history, &case.by_call));
     let source = copies.as_ref().map_or(history, |copies| &copies.history);
-    let fails = |parts: &[Part]| {
-        let real = |&part: &Part| copies.as_ref().map_or(part, |copies| copies.restore(part));
+    let fails = |parts: &[HistoryPart]| {
+        let real =
+            |&part: &HistoryPart| copies.as_ref().map_or(part, |copies| copies.restore(part));
         let parts = Vec::from_iter(parts.iter().map(real));
         match decide(&part::excerpt(history, &parts, drained)) {
             Outcome::Fails(lead) => Some(Lead::Within(parts, Box::new(lead))),
@@ -43,11 +44,12 @@ pub(super) fn fails_around(
 
     // Whoever shrinks the parts further will know only their real values, so the runs of copies
     // that are not needed have to go here.
-    let adds = |part: &Part| part.operation.action.added();
+    let adds = |part: &HistoryPart| part.operation.action.added();
     if repeats && parts.len() <= MOST_THINNED {
         for run in Vec::from_iter(parts.iter().filter_map(adds)) {
-            let is_other =
-                |part: &Part| ![adds(part), part.operation.action.found()].contains(&Some(run));
+            let is_other = |part: &HistoryPart| {
+                ![adds(part), part.operation.action.found()].contains(&Some(run))
+            };
             let roots = Vec::from_iter(parts.iter().copied().filter(is_other));
             let fewer = part::supported(source, parts.iter().copied(), &roots, drained);
             if fewer.len() < parts.len()

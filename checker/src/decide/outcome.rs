@@ -1,7 +1,7 @@
 //! What a decider concludes, before any evidence is gathered.
 
 use super::fault::Fault;
-use crate::part::Part;
+use crate::part::HistoryPart;
 use crate::{Contract, History, Unknown, replay};
 
 pub(crate) enum Outcome {
@@ -30,7 +30,7 @@ pub(crate) enum Lead {
     /// Around this operation, or around the end.
     Near(Option<u32>),
     /// Among these parts, which fail on their own; the inner lead counts positions among them.
-    Within(Vec<Part>, Box<Lead>),
+    Within(Vec<HistoryPart>, Box<Lead>),
 }
 
 impl Lead {

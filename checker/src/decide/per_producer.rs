@@ -9,7 +9,7 @@ use super::outcome::{Lead, Outcome};
 use super::{exactly_once, ordered};
 use crate::budget::Budget;
 use crate::order::{NONE, Operations};
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Contract, History, Unknown, Value};
 
 /// With more finds of uncertain owner than this, further guesses would change only the first few.
@@ -80,7 +80,7 @@ fn guess_owners(budget: &Budget, case: &Case) -> Outcome {
         guesses[..at].fill(0);
         // Each guess counts as the copy of the history that it makes, so that guessing ends.
         tried += 1;
-        let bytes = tried * history.len() * size_of::<Part>();
+        let bytes = tried * history.len() * size_of::<HistoryPart>();
         match budget.allows(0).and(budget.allows(bytes)) {
             Ok(()) if shared.len() > MOST_GUESSED => {
                 return Outcome::Unknown(Unknown::TooManyGuesses(tried), None);
@@ -113,13 +113,14 @@ fn decide_each(
     history: &History,
     owner_of_find: impl Fn(u32) -> Owner,
 ) -> Outcome {
-    let owner_of = |&Part { index, operation }: &Part| match operation.action.added() {
+    let owner_of = |&HistoryPart { index, operation }: &HistoryPart| match operation.action.added()
+    {
         Some(_) => Some(operation.thread),
         None => operation.action.found().map(|_| owner_of_find(index)),
     };
     let mut shares: BTreeMap<Owner, Vec<u32>> = BTreeMap::new();
     let mut pending_takers = Vec::new();
-    for piece in part::all(history).flat_map(Part::loosened) {
+    for piece in part::all(history).flat_map(HistoryPart::loosened) {
         match owner_of(&piece) {
             Some(owner) => shares.entry(owner).or_default().push(piece.index),
             None if piece.operation.may_have_taken() => pending_takers.push(piece.index),
@@ -136,7 +137,7 @@ fn decide_each(
         indices.dedup();
         let pieces = indices
             .iter()
-            .flat_map(|&index| Part::of(history, index).loosened());
+            .flat_map(|&index| HistoryPart::of(history, index).loosened());
         let share = pieces.filter(|piece| owner_of(piece).is_none_or(|other| other == owner));
         let excerpt = part::excerpt(history, share.clone(), history.ends_in_drain());
         let decided = match owner {

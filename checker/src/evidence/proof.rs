@@ -3,12 +3,12 @@
 use super::shrink::{self, Counterexample};
 use super::{kind, stalled};
 use crate::decide::{Case, Fault, Judge, Lead, Outcome};
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Contract, History, Object, ViolationKind};
 
 /// Parts of a history that break a contract on their own. Each `u32` is a position among them.
 pub(super) struct Proof {
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Vec<HistoryPart>,
     pub(super) drained: bool,
     pub(super) lead: Lead,
     /// The operation that was [stalled](stalled::find) when it went wrong.
@@ -27,7 +27,7 @@ impl Proof {
         let history = case.history;
         let (contract, lead) = gravest(judge, case, contract, lead, keeps);
         let Counterexample { parts, drained } = shrink::shrink(judge, case, contract, lead);
-        let lead_of = |parts: &[Part]| match judge
+        let lead_of = |parts: &[HistoryPart]| match judge
             .decide_aside(&part::excerpt(history, parts, drained), contract)
         {
             Outcome::Fails(lead) => Some(lead),
@@ -72,7 +72,7 @@ impl Proof {
 
     /// Shrinking removes a value with all its operations, so it leaves the dequeues that come after
     /// the failure. `lead_of` gives the failure of some parts, if they have one.
-    fn drop_late_dequeues(&mut self, lead_of: impl Fn(&[Part]) -> Option<Lead> + Copy) {
+    fn drop_late_dequeues(&mut self, lead_of: impl Fn(&[HistoryPart]) -> Option<Lead> + Copy) {
         if self.drained || self.is_overtaking() {
             return;
         }
@@ -92,7 +92,7 @@ impl Proof {
     fn add_stalled(
         &mut self,
         history: &History,
-        lead_of: impl Fn(&[Part]) -> Option<Lead> + Copy,
+        lead_of: impl Fn(&[HistoryPart]) -> Option<Lead> + Copy,
     ) -> Option<u32> {
         let focus = self.parts[self.lead.operation()? as usize];
         let culprits = self.parts.iter().map(|part| part.operation);
@@ -122,7 +122,11 @@ impl Proof {
     }
 
     /// Takes `parts` in place of its own, if they fail in the same way.
-    fn replace_parts(&mut self, parts: Vec<Part>, lead_of: impl Fn(&[Part]) -> Option<Lead>) {
+    fn replace_parts(
+        &mut self,
+        parts: Vec<HistoryPart>,
+        lead_of: impl Fn(&[HistoryPart]) -> Option<Lead>,
+    ) {
         if parts != self.parts
             && let Some(lead) =
                 lead_of(&parts).filter(|lead| kind::of(lead) == kind::of(&self.lead))

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::decide::{Case, Fault, Judge, Lead, Outcome};
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Action, Contract, History};
 
 /// How many operations all the trials together may look at. Past it, a counterexample stays as
@@ -16,7 +16,7 @@ const WORTH_TRYING: usize = 64;
 
 /// Parts of a history that break a contract on their own.
 pub(super) struct Counterexample {
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Vec<HistoryPart>,
     pub(super) drained: bool,
 }
 
@@ -51,7 +51,7 @@ fn one_value(history: &History, fault: &Fault) -> Counterexample {
     let named = fault.operations();
     let action = history.at(named[0]).action;
     let drained = matches!(fault, Fault::Undelivered { .. });
-    let is_needed = |piece: &Part| {
+    let is_needed = |piece: &HistoryPart| {
         let is_named = named.binary_search(&piece.index).is_ok();
         match piece.operation.action {
             Action::Enqueue(_) | Action::ForcePush { .. } => drained && is_named,
@@ -59,7 +59,7 @@ fn one_value(history: &History, fault: &Fault) -> Counterexample {
             _ => is_named,
         }
     };
-    let pieces = part::all(history).flat_map(Part::loosened);
+    let pieces = part::all(history).flat_map(HistoryPart::loosened);
     Counterexample {
         parts: pieces.filter(is_needed).collect(),
         drained,
@@ -79,7 +79,7 @@ impl Shrinker<'_> {
         self.effort < EFFORT && self.judge.has_time()
     }
 
-    fn fails(&mut self, parts: &[Part], drained: bool) -> bool {
+    fn fails(&mut self, parts: &[HistoryPart], drained: bool) -> bool {
         self.effort += parts.len();
         match self
             .judge
@@ -95,11 +95,11 @@ impl Shrinker<'_> {
     }
 
     /// The parts that the lead points to; they fail.
-    fn first_parts(&mut self, lead: Lead) -> Vec<Part> {
-        let mut parts: Option<Vec<Part>> = None;
+    fn first_parts(&mut self, lead: Lead) -> Vec<HistoryPart> {
+        let mut parts: Option<Vec<HistoryPart>> = None;
         let mut lead = lead;
         while let Lead::Within(inner, inner_lead) = lead {
-            let outer_index = |part: Part| Part {
+            let outer_index = |part: HistoryPart| HistoryPart {
                 index: parts
                     .as_ref()
                     .map_or(part.index, |outer| outer[part.index as usize].index),
@@ -115,7 +115,7 @@ impl Shrinker<'_> {
                 self.around(fault, parts.iter().copied(), |at| parts[at as usize])
             }
             (Lead::Fault(fault), None) => self.around(fault, part::all(self.history), |index| {
-                Part::of(self.history, index)
+                HistoryPart::of(self.history, index)
             }),
             _ => None,
         };
@@ -128,12 +128,12 @@ impl Shrinker<'_> {
     fn around(
         &mut self,
         fault: &Fault,
-        whole: impl Iterator<Item = Part> + Clone,
-        part_at: impl Fn(u32) -> Part,
-    ) -> Option<Vec<Part>> {
-        let mut roots: Vec<Part> = fault.operations().into_iter().map(part_at).collect();
+        whole: impl Iterator<Item = HistoryPart> + Clone,
+        part_at: impl Fn(u32) -> HistoryPart,
+    ) -> Option<Vec<HistoryPart>> {
+        let mut roots: Vec<HistoryPart> = fault.operations().into_iter().map(part_at).collect();
         if !matches!(fault, Fault::NotFull { .. }) {
-            roots = roots.into_iter().flat_map(Part::loosened).collect();
+            roots = roots.into_iter().flat_map(HistoryPart::loosened).collect();
         }
         let parts = part::supported(self.history, whole.clone(), &roots, self.drained);
         if self.fails(&parts, self.drained) {
@@ -147,18 +147,23 @@ impl Shrinker<'_> {
             .clone()
             .filter_map(|part| part.operation.action.removed())
             .collect();
-        let is_left = |part: &Part| {
+        let is_left = |part: &HistoryPart| {
             part.operation
                 .action
                 .added()
                 .is_some_and(|value| !taken.contains(&value))
         };
-        roots.extend(whole.clone().flat_map(Part::loosened).filter(is_left));
+        roots.extend(
+            whole
+                .clone()
+                .flat_map(HistoryPart::loosened)
+                .filter(is_left),
+        );
         let parts = part::supported(self.history, whole, &roots, self.drained);
         self.fails(&parts, self.drained).then_some(parts)
     }
 
-    fn minimise(&mut self, mut parts: Vec<Part>) -> Vec<Part> {
+    fn minimise(&mut self, mut parts: Vec<HistoryPart>) -> Vec<HistoryPart> {
         self.lift_drain(&parts);
         parts = self.thin_out(parts);
         self.lift_drain(&parts);
@@ -173,7 +178,7 @@ impl Shrinker<'_> {
 
     /// A read of a value that nothing in sight wrote looks like an invented value, when it may only
     /// be stale. So the write comes back, though the failure does not need it.
-    fn with_writes(&mut self, mut parts: Vec<Part>) -> Vec<Part> {
+    fn with_writes(&mut self, mut parts: Vec<HistoryPart>) -> Vec<HistoryPart> {
         for reader in parts.clone() {
             if let Some(more) = part::with_write_of(self.history, &parts, &reader)
                 && self.fails(&more, self.drained)
@@ -184,11 +189,11 @@ impl Shrinker<'_> {
         parts
     }
 
-    fn lift_drain(&mut self, parts: &[Part]) {
+    fn lift_drain(&mut self, parts: &[HistoryPart]) {
         self.drained = self.drained && !self.fails(parts, false);
     }
 
-    fn thin_out(&mut self, parts: Vec<Part>) -> Vec<Part> {
+    fn thin_out(&mut self, parts: Vec<HistoryPart>) -> Vec<HistoryPart> {
         let mut parts = self.bisect(parts);
         // What was kept only as support may fail without the root that it supported.
         while let Some(fewer) = self.without_one(&parts) {
@@ -197,7 +202,7 @@ impl Shrinker<'_> {
         parts
     }
 
-    fn without_one(&mut self, parts: &[Part]) -> Option<Vec<Part>> {
+    fn without_one(&mut self, parts: &[HistoryPart]) -> Option<Vec<HistoryPart>> {
         let roots = roots_of(parts);
         for at in 0..roots.len() {
             if !self.can_go_on() {
@@ -211,14 +216,14 @@ impl Shrinker<'_> {
         None
     }
 
-    fn supported(&mut self, parts: &[Part], roots: &[Part]) -> Vec<Part> {
+    fn supported(&mut self, parts: &[HistoryPart], roots: &[HistoryPart]) -> Vec<HistoryPart> {
         self.effort += parts.len();
         part::supported(self.history, parts.iter().copied(), roots, self.drained)
     }
 
     /// Delta debugging (Zeller and Hildebrandt, 2002) over the roots, whose support comes and goes
     /// with them.
-    fn bisect(&mut self, mut parts: Vec<Part>) -> Vec<Part> {
+    fn bisect(&mut self, mut parts: Vec<HistoryPart>) -> Vec<HistoryPart> {
         let mut roots = roots_of(&parts);
         roots.sort_by_key(|root| root.operation.call);
         let mut run = roots.len().div_ceil(2);
@@ -240,7 +245,7 @@ impl Shrinker<'_> {
 
     /// The shortest beginning of `parts` that fails. For a value that goes in once, the dequeue
     /// that came too late is part of the story, so such histories are left whole.
-    fn cut_short(&mut self, parts: &[Part]) -> Option<Vec<Part>> {
+    fn cut_short(&mut self, parts: &[HistoryPart]) -> Option<Vec<HistoryPart>> {
         let mut added = FxHashSet::default();
         if parts
             .iter()
@@ -261,7 +266,7 @@ impl Shrinker<'_> {
 }
 
 /// Whether `fault` is a count or a chain, which the sweeps find with no value to spare.
-fn needs_every_value(fault: &Fault, parts: &[Part]) -> bool {
+fn needs_every_value(fault: &Fault, parts: &[HistoryPart]) -> bool {
     matches!(
         fault,
         Fault::Overfull { .. } | Fault::NotFull { .. } | Fault::NotEmpty { .. }
@@ -269,8 +274,8 @@ fn needs_every_value(fault: &Fault, parts: &[Part]) -> bool {
 }
 
 /// Every claim that `parts` make: an eviction counts as itself and as each of its two halves.
-fn roots_of(parts: &[Part]) -> Vec<Part> {
-    let with_pieces = |&part: &Part| {
+fn roots_of(parts: &[HistoryPart]) -> Vec<HistoryPart> {
+    let with_pieces = |&part: &HistoryPart| {
         part.loosened()
             .filter(move |piece| *piece != part)
             .chain([part])

@@ -22,7 +22,7 @@ pub(super) fn recognises(line: &str) -> bool {
 }
 
 pub(super) fn read(input: Input<'_>, builder: &mut Builder) -> Result<()> {
-    let mut reader = Reader::default();
+    let mut reader = CallReturnReader::default();
     lines::read(input, &mut reader, builder)?;
     reader.events.finish(builder)
 }
@@ -72,12 +72,12 @@ fn name_and_argument(text: &str) -> (&str, &str) {
 }
 
 #[derive(Default)]
-struct Reader {
+struct CallReturnReader {
     events: Events,
     dialect: Dialect,
 }
 
-impl LineReader for Reader {
+impl LineReader for CallReturnReader {
     type Scanner = ();
 
     fn line(&mut self, line: Line<'_>, builder: &mut Builder) -> Result<()> {

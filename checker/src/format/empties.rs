@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::error::{argument, quoted};
-use super::words::{Outcome, is_nothing, starts_with_digit};
+use super::words::{LoggedOutcome, is_nothing, starts_with_digit};
 use crate::{History, Value};
 
 /// What programs return in place of an item when their types leave them no better way.
@@ -43,7 +43,7 @@ impl Empties {
     #[inline]
     pub(super) fn note_enqueued(&mut self, text: &str) {
         if !starts_with_digit(text)
-            && (is_nothing(text) || is_minus_one(text) || Outcome::of(text).is_some())
+            && (is_nothing(text) || is_minus_one(text) || LoggedOutcome::of(text).is_some())
         {
             self.uses(text).is_enqueued = true;
         }

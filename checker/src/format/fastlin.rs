@@ -25,18 +25,18 @@ pub(super) fn recognises(line: &str) -> bool {
 }
 
 pub(super) fn read(input: Input<'_>, builder: &mut Builder) -> Result<()> {
-    lines::read(input, &mut Reader::default(), builder)
+    lines::read(input, &mut FastlinReader::default(), builder)
 }
 
 #[derive(Default)]
-struct Reader {
+struct FastlinReader {
     is_queue: bool,
     /// An operation that takes no time comes after the returns at that time and before the calls.
     /// From the first of them on, all ticks are spread out to leave a gap for it.
     spread: bool,
 }
 
-impl Reader {
+impl FastlinReader {
     fn remark(&mut self, text: &str) -> Result<()> {
         let object = fold(text);
         if OTHER_OBJECTS.contains(&&*object) {
@@ -63,11 +63,11 @@ impl Reader {
     }
 }
 
-impl LineReader for Reader {
-    type Scanner = Scanner;
+impl LineReader for FastlinReader {
+    type Scanner = FastlinScanner;
 
-    fn scanner(&self, _: &Builder) -> Option<Scanner> {
-        self.is_queue.then_some(Scanner)
+    fn scanner(&self, _: &Builder) -> Option<FastlinScanner> {
+        self.is_queue.then_some(FastlinScanner)
     }
 
     fn clean_rows(
@@ -131,9 +131,9 @@ fn time(text: &str) -> Result<u64> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-struct Scanner;
+struct FastlinScanner;
 
-impl Scan for Scanner {
+impl Scan for FastlinScanner {
     #[inline(always)]
     fn row(&self, cursor: &mut Clean<'_>) -> Option<CleanRow> {
         let verb = cursor.verb()?;

@@ -51,15 +51,15 @@ pub(super) fn read(input: Input<'_>, builder: &mut Builder) -> Result<()> {
 
 fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) -> Result<()> {
     let flattener = Flattener::default();
-    lines::read(source, &mut Reader { records, flattener }, builder)
+    lines::read(source, &mut LogfmtReader { records, flattener }, builder)
 }
 
-struct Reader<'a> {
+struct LogfmtReader<'a> {
     records: &'a mut Records,
     flattener: Flattener,
 }
 
-impl LineReader for Reader<'_> {
+impl LineReader for LogfmtReader<'_> {
     type Scanner = ();
 
     fn line(&mut self, line: Line<'_>, builder: &mut Builder) -> Result<()> {

@@ -234,7 +234,7 @@ impl Phase {
 
 /// How an operation ended, apart from any value. Where two columns differ, the greater counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Outcome {
+pub(super) enum LoggedOutcome {
     Done,
     /// A boolean answer: full to an enqueue, empty to a dequeue, no swap to a `cas`.
     False,
@@ -250,7 +250,7 @@ pub(super) enum Outcome {
     Pending,
 }
 
-impl Outcome {
+impl LoggedOutcome {
     #[inline]
     pub(super) fn of(word: &str) -> Option<Self> {
         look_up(word, |name| {

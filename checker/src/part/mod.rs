@@ -18,12 +18,12 @@ const MARGIN_GROWTH: usize = 4;
 
 /// An operation of a history, or a weaker one that it implies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Part {
+pub(crate) struct HistoryPart {
     pub(crate) index: u32,
     pub(crate) operation: Operation,
 }
 
-impl Part {
+impl HistoryPart {
     pub(crate) fn of(history: &History, index: u32) -> Self {
         Self {
             index,
@@ -66,14 +66,14 @@ impl Part {
 }
 
 /// Every operation of `history`.
-pub(crate) fn all(history: &History) -> impl Iterator<Item = Part> + Clone {
-    (0..history.len() as u32).map(|index| Part::of(history, index))
+pub(crate) fn all(history: &History) -> impl Iterator<Item = HistoryPart> + Clone {
+    (0..history.len() as u32).map(|index| HistoryPart::of(history, index))
 }
 
 /// `parts` as a history of their own.
 pub(crate) fn excerpt(
     history: &History,
-    parts: impl IntoIterator<Item = impl Borrow<Part>>,
+    parts: impl IntoIterator<Item = impl Borrow<HistoryPart>>,
     drained: bool,
 ) -> History {
     let mut excerpt = history.excerpt_of(
@@ -88,10 +88,10 @@ pub(crate) fn excerpt(
 /// `roots`, with all else from `whole` that their answers may rest on, in the order of `whole`.
 pub(crate) fn supported(
     history: &History,
-    whole: impl Iterator<Item = Part> + Clone,
-    roots: &[Part],
+    whole: impl Iterator<Item = HistoryPart> + Clone,
+    roots: &[HistoryPart],
     drained: bool,
-) -> Vec<Part> {
+) -> Vec<HistoryPart> {
     match history.object() {
         Object::Queue => queue::supported(whole, roots, drained),
         Object::Register => register::supported(&Vec::from_iter(whole), roots),
@@ -99,7 +99,7 @@ pub(crate) fn supported(
 }
 
 /// What an observer would have seen of `parts` up to `time`.
-pub(crate) fn until(parts: &[Part], time: u64) -> Vec<Part> {
+pub(crate) fn until(parts: &[HistoryPart], time: u64) -> Vec<HistoryPart> {
     let seen = parts
         .iter()
         .filter(|part| part.operation.call <= time)
@@ -108,7 +108,7 @@ pub(crate) fn until(parts: &[Part], time: u64) -> Vec<Part> {
             if part.operation.ret.is_none_or(|ret| ret <= time) {
                 return Some(part);
             }
-            action.has_effect().then(|| Part {
+            action.has_effect().then(|| HistoryPart {
                 operation: Operation {
                     action: action.unanswered(),
                     ret: None,
@@ -125,7 +125,7 @@ pub(crate) fn neighbourhoods(
     history: &History,
     by_call: &[u32],
     index: Option<u32>,
-) -> impl Iterator<Item = Vec<Part>> {
+) -> impl Iterator<Item = Vec<HistoryPart>> {
     let called_before = |time: u64| by_call.partition_point(|&other| history.at(other).call < time);
     let (first, last) = index.map_or((by_call.len(), by_call.len()), |index| {
         let operation = history.at(index);
@@ -139,5 +139,9 @@ pub(crate) fn neighbourhoods(
     })
     .map(move |margin| &by_call[first.saturating_sub(margin)..(last + margin).min(by_call.len())])
     .take_while(|run| run.len() < by_call.len())
-    .map(|run| run.iter().map(|&index| Part::of(history, index)).collect())
+    .map(|run| {
+        run.iter()
+            .map(|&index| HistoryPart::of(history, index))
+            .collect()
+    })
 }

@@ -6,14 +6,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Part;
+use super::HistoryPart;
 use crate::{Action, History, Operation, Value};
 
 pub(super) fn supported(
-    whole: impl Iterator<Item = Part> + Clone,
-    roots: &[Part],
+    whole: impl Iterator<Item = HistoryPart> + Clone,
+    roots: &[HistoryPart],
     drained: bool,
-) -> Vec<Part> {
+) -> Vec<HistoryPart> {
     let mut values: FxHashSet<Value> = roots.iter().flat_map(values_of).collect();
     let observers: FxHashSet<u32> = roots
         .iter()
@@ -38,7 +38,7 @@ pub(super) fn supported(
         if observers.contains(&part.index) {
             parts.push(part);
         } else {
-            let is_needed = |piece: &Part| {
+            let is_needed = |piece: &HistoryPart| {
                 piece.operation.may_have_taken()
                     || values_of(piece).any(|value| values.contains(&value))
             };
@@ -57,7 +57,7 @@ pub(super) fn supported(
 ///
 /// An answer does not rest on a dequeue that was called after it returned. Nor does the dequeue of
 /// an item rest on that of one which went in later.
-pub(crate) fn without_late_dequeues(parts: &[Part], time: u64) -> Vec<Part> {
+pub(crate) fn without_late_dequeues(parts: &[HistoryPart], time: u64) -> Vec<HistoryPart> {
     let mut adders: FxHashMap<Value, Operation> = FxHashMap::default();
     for part in parts {
         if let Some(value) = part.operation.action.added()
@@ -94,12 +94,16 @@ pub(crate) fn without_late_dequeues(parts: &[Part], time: u64) -> Vec<Part> {
 
 /// `parts` with the operation at `index`, and with whatever else put in or took out its value. It
 /// is `None` if that value went in more than once.
-pub(crate) fn with_value_of(history: &History, parts: &[Part], index: u32) -> Option<Vec<Part>> {
-    let values = Vec::from_iter(values_of(&Part::of(history, index)));
-    let is_wanted = |piece: &Part| {
+pub(crate) fn with_value_of(
+    history: &History,
+    parts: &[HistoryPart],
+    index: u32,
+) -> Option<Vec<HistoryPart>> {
+    let values = Vec::from_iter(values_of(&HistoryPart::of(history, index)));
+    let is_wanted = |piece: &HistoryPart| {
         piece.index == index || !observes(piece) && values_of(piece).any(|it| values.contains(&it))
     };
-    let pieces = super::all(history).flat_map(Part::loosened);
+    let pieces = super::all(history).flat_map(HistoryPart::loosened);
     let mut more = Vec::from_iter(pieces.filter(is_wanted));
     let adders = more
         .iter()
@@ -113,7 +117,7 @@ pub(crate) fn with_value_of(history: &History, parts: &[Part], index: u32) -> Op
     Some(more)
 }
 
-fn values_of(part: &Part) -> impl Iterator<Item = Value> + use<> {
+fn values_of(part: &HistoryPart) -> impl Iterator<Item = Value> + use<> {
     part.operation
         .action
         .added()
@@ -122,7 +126,7 @@ fn values_of(part: &Part) -> impl Iterator<Item = Value> + use<> {
 }
 
 /// Whether it tells something about the queue beyond what went in and out.
-fn observes(part: &Part) -> bool {
+fn observes(part: &HistoryPart) -> bool {
     part.needs_full()
         || part.operation.found_empty()
         || part.operation.action.is_length()
@@ -157,14 +161,14 @@ impl Life {
     }
 }
 
-fn lives(parts: impl Iterator<Item = Part>) -> FxHashMap<Value, Life> {
+fn lives(parts: impl Iterator<Item = HistoryPart>) -> FxHashMap<Value, Life> {
     let mut lives = FxHashMap::default();
     let unborn = || Life {
         first_call: u64::MAX,
         last_taken: 0,
         left_over: 0,
     };
-    for Part { operation, .. } in parts {
+    for HistoryPart { operation, .. } in parts {
         if let Some(value) = operation.action.added() {
             let life = lives.entry(value).or_insert_with(unborn);
             life.first_call = life.first_call.min(operation.call);
@@ -181,9 +185,9 @@ fn lives(parts: impl Iterator<Item = Part>) -> FxHashMap<Value, Life> {
 
 /// Of the pending dequeues, the first to be called can do all that the later ones can. Those called
 /// after the last answer matter only to a drain.
-fn drop_idle_dequeues(parts: &mut Vec<Part>, drained: bool) {
+fn drop_idle_dequeues(parts: &mut Vec<HistoryPart>, drained: bool) {
     let is_pending_dequeue =
-        |part: &Part| part.operation.is_pending() && part.operation.action == Action::EMPTY;
+        |part: &HistoryPart| part.operation.is_pending() && part.operation.action == Action::EMPTY;
     let mut calls: Vec<u64> = parts
         .iter()
         .filter(|part| is_pending_dequeue(part))

@@ -1,10 +1,10 @@
 //! What a register's answers rest on: each write that can have been the last before them.
 
-use super::Part;
+use super::HistoryPart;
 use crate::{Action, History};
 
 /// `whole` is ordered by index.
-pub(super) fn supported(whole: &[Part], roots: &[Part]) -> Vec<Part> {
+pub(super) fn supported(whole: &[HistoryPart], roots: &[HistoryPart]) -> Vec<HistoryPart> {
     let mut writes: Vec<usize> = (0..whole.len())
         .filter(|&at| whole[at].operation.action.written().is_some())
         .collect();
@@ -32,7 +32,11 @@ pub(super) fn supported(whole: &[Part], roots: &[Part]) -> Vec<Part> {
 
 /// The writes that can have given `reader` its answer, and the last one to have returned before it,
 /// which shows why no earlier one can. `writes` is ordered by return.
-fn sources(whole: &[Part], writes: &[usize], reader: &Part) -> impl Iterator<Item = usize> {
+fn sources(
+    whole: &[HistoryPart],
+    writes: &[usize],
+    reader: &HistoryPart,
+) -> impl Iterator<Item = usize> {
     let expected = match reader.operation.action {
         Action::Read(value) => Some((value, true)),
         Action::Cas { old, swapped, .. } => Some((old, swapped)),
@@ -46,7 +50,7 @@ fn sources(whole: &[Part], writes: &[usize], reader: &Part) -> impl Iterator<Ite
             .copied();
         let not_overwritten =
             &writes[last.map_or(0, |last| returned_before(whole[last].operation.call))..];
-        let suits = move |write: &Part| {
+        let suits = move |write: &HistoryPart| {
             write.operation.call <= reader.operation.deadline()
                 && (write.operation.action.written() == Some(value)) == equal
         };
@@ -63,7 +67,11 @@ fn sources(whole: &[Part], writes: &[usize], reader: &Part) -> impl Iterator<Ite
 ///
 /// This keeps a sound history sound, because no other answer in `parts` can tell that the write is
 /// there. A swap comes as a plain write, so that it needs no write of its own.
-pub(crate) fn with_write_of(history: &History, parts: &[Part], reader: &Part) -> Option<Vec<Part>> {
+pub(crate) fn with_write_of(
+    history: &History,
+    parts: &[HistoryPart],
+    reader: &HistoryPart,
+) -> Option<Vec<HistoryPart>> {
     let (Action::Read(value)
     | Action::Cas {
         old: value,
@@ -73,13 +81,14 @@ pub(crate) fn with_write_of(history: &History, parts: &[Part], reader: &Part) ->
     else {
         return None;
     };
-    let writes_it =
-        |part: &Part| part.index != reader.index && part.operation.action.written() == Some(value);
+    let writes_it = |part: &HistoryPart| {
+        part.index != reader.index && part.operation.action.written() == Some(value)
+    };
     if reader.operation.is_pending() || parts.iter().any(writes_it) {
         return None;
     }
     let writes = super::all(history).filter(writes_it);
-    let call = |write: &Part| write.operation.call;
+    let call = |write: &HistoryPart| write.operation.call;
     let in_time = writes
         .clone()
         .filter(|write| call(write) <= reader.operation.deadline());
@@ -88,7 +97,7 @@ pub(crate) fn with_write_of(history: &History, parts: &[Part], reader: &Part) ->
         .or_else(|| writes.min_by_key(call))?;
     write.operation.action = Action::Write(value);
     // Where the parts were cut off at a moment, an earlier call of this thread may be left pending.
-    let is_cut_off = |part: &Part| {
+    let is_cut_off = |part: &HistoryPart| {
         part.operation.is_pending() && part.operation.thread == write.operation.thread
     };
     if parts.iter().any(is_cut_off) {

@@ -9,7 +9,7 @@ use std::mem::discriminant;
 use crate::channel::{self, Breach, Call, Cause, Channel, Ruling};
 use crate::decide::Judge;
 use crate::evidence::stalled;
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Action, Contract, History, Operation, Side, order};
 
 /// How many operations all the trials together may look at. Past it, a counterexample stays as
@@ -258,7 +258,7 @@ impl ExcerptShrinker<'_> {
                 }
                 _ => whole,
             };
-            Part { index, operation }
+            HistoryPart { index, operation }
         });
         // Of an eviction, only the half that moves one of the items is wanted.
         let is_wanted = self.is_among(items);
@@ -273,7 +273,7 @@ impl ExcerptShrinker<'_> {
                 });
             if evicts { halves.collect() } else { vec![part] }
         });
-        let parts: Vec<Part> = halves.collect();
+        let parts: Vec<HistoryPart> = halves.collect();
         let is_lost = matches!(self.breach.cause, Cause::Lost { .. });
         let mut history = part::excerpt(source, &parts, is_lost);
 

@@ -10,7 +10,7 @@ use super::proof::Proof;
 use super::{stalled, timeline};
 use crate::channel::{self, Breach, Channel, Lowered, Ruling};
 use crate::decide::{Case, Judge, Lead};
-use crate::part::{self, Part};
+use crate::part::{self, HistoryPart};
 use crate::{Action, Contract, Violation};
 
 /// The evidence that `channel` breaks a rule, and so `contract`.
@@ -53,13 +53,13 @@ pub(crate) fn of_lowered(
         lead,
         keeps,
     );
-    let origin = |part: &Part| lowered.origins[part.index as usize] as usize;
+    let origin = |part: &HistoryPart| lowered.origins[part.index as usize] as usize;
     let restored = proof.parts.iter().map(|&part| {
         let recorded = history.operation(origin(&part)).action;
         restore(part, recorded)
     });
     let counterexample = part::excerpt(&lowered.history, restored, proof.drained);
-    let pieces = |part: &Part| {
+    let pieces = |part: &HistoryPart| {
         std::iter::successors(Some(origin(part)), |&index| {
             channel.calls[index].earlier.map(|earlier| earlier as usize)
         })
@@ -82,7 +82,7 @@ pub(crate) fn of_lowered(
 }
 
 /// `part` with the action that was `recorded`, where the lowering only renamed it.
-fn restore(mut part: Part, recorded: Action) -> Part {
+fn restore(mut part: HistoryPart, recorded: Action) -> HistoryPart {
     part.operation.action = match (part.operation.action, recorded) {
         (Action::Dequeue(value), Action::PopBack(_)) => Action::PopBack(value),
         (Action::Dequeue(None), Action::DequeueTimedOut) => recorded,

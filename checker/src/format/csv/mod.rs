@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::io::Read;
 
 pub(super) use self::write::write;
-use self::{fields::split, scan::Scanner};
+use self::{fields::split, scan::CsvScanner};
 use super::blocks::{MAX_LINE_BYTES, too_long};
 use super::builder::Builder;
 use super::error::{ReadError, Result, refuse};
@@ -37,7 +37,7 @@ pub(super) fn read(input: Input<'_>, builder: &mut Builder) -> Result<()> {
 }
 
 fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) -> Result<()> {
-    let mut reader = Reader {
+    let mut reader = CsvReader {
         records,
         table: None,
         open_record: None,
@@ -103,7 +103,7 @@ struct Table {
     /// Whether each row starts with a name that has no heading, as R's `write.table` writes them.
     /// It is settled by the first row.
     has_row_names: Option<bool>,
-    scanner: Option<Scanner>,
+    scanner: Option<CsvScanner>,
 }
 
 impl Table {
@@ -192,17 +192,17 @@ impl Table {
     }
 }
 
-struct Reader<'a> {
+struct CsvReader<'a> {
     records: &'a mut Records,
     table: Option<Table>,
     /// A record with a line break inside quotes, so far, and its first line.
     open_record: Option<(String, u64)>,
 }
 
-impl LineReader for Reader<'_> {
-    type Scanner = Scanner;
+impl LineReader for CsvReader<'_> {
+    type Scanner = CsvScanner;
 
-    fn scanner(&self, builder: &Builder) -> Option<Scanner> {
+    fn scanner(&self, builder: &Builder) -> Option<CsvScanner> {
         self.table
             .as_ref()?
             .scanner
@@ -237,7 +237,7 @@ impl LineReader for Reader<'_> {
     }
 }
 
-impl Reader<'_> {
+impl CsvReader<'_> {
     fn record(&mut self, line: Line<'_>, builder: &mut Builder) -> Result<()> {
         let is_header_comment =
             is_our_header(line.text) && (self.table.is_none() || line.text.starts_with('#'));
@@ -281,7 +281,7 @@ impl Reader<'_> {
             // A fault in the columns is the header's.
             self.records.layout()?;
             let roles = self.records.plain_roles(&table.fields(&[], false), builder);
-            table.scanner = roles.and_then(|roles| Scanner::new(&roles, delimiter));
+            table.scanner = roles.and_then(|roles| CsvScanner::new(&roles, delimiter));
             self.table = Some(table);
             builder.times.points_may_group = delimiter == ';';
         } else if !is_comment(line.text)? && is_data_row(line.text) {

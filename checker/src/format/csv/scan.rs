@@ -8,14 +8,14 @@ use crate::format::role::Role;
 const MOST_COLUMNS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::format) struct Scanner {
+pub(in crate::format) struct CsvScanner {
     delimiter: u8,
     width: usize,
     /// Each column's role; `None` if it is ignored.
     roles: [Option<Role>; MOST_COLUMNS],
 }
 
-impl Scanner {
+impl CsvScanner {
     pub(super) fn new(roles: &[Option<Role>], delimiter: char) -> Option<Self> {
         let mut scanner = Self {
             delimiter: delimiter.try_into().ok().filter(|&it| it != b' ')?,
@@ -27,7 +27,7 @@ impl Scanner {
     }
 }
 
-impl Punctuation for Scanner {
+impl Punctuation for CsvScanner {
     const QUOTE: &[u8] = b"";
     const BLANK: &[u8] = b"";
 
@@ -51,7 +51,7 @@ impl Punctuation for Scanner {
     }
 }
 
-impl Scan for Scanner {
+impl Scan for CsvScanner {
     #[inline(always)]
     fn row(&self, cursor: &mut Clean<'_>) -> Option<CleanRow> {
         clean_row::row(self, &self.roles[..self.width], cursor)

@@ -26,7 +26,7 @@ pub(in crate::format) fn read_log(input: Input<'_>, builder: &mut Builder) -> Re
 }
 
 fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) -> Result<()> {
-    lines::read(source, &mut Reader(records), builder)
+    lines::read(source, &mut JepsenLogReader(records), builder)
 }
 
 /// Finds `PROCESS :TYPE :F REST` after whatever the logger put first.
@@ -55,9 +55,9 @@ fn logged_event(line: &str) -> Option<[&str; 4]> {
     None
 }
 
-struct Reader<'a>(&'a mut Records);
+struct JepsenLogReader<'a>(&'a mut Records);
 
-impl LineReader for Reader<'_> {
+impl LineReader for JepsenLogReader<'_> {
     type Scanner = ();
 
     /// A drain lists its items on one line.

@@ -41,7 +41,7 @@ fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) ->
     let mut window = Window::new(source);
     // What closes the outer list, and the line on which it opened.
     let mut outer = None;
-    let mut reader = Reader::default();
+    let mut reader = JepsenMapReader::default();
     let mut last_line = 1;
     while let Some(byte) = window.next_byte()? {
         let line = window.line();
@@ -76,13 +76,13 @@ fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) ->
 }
 
 #[derive(Default)]
-struct Reader {
+struct JepsenMapReader {
     template: Option<MapTemplate>,
     /// How many events have been read in full.
     unscanned: usize,
 }
 
-impl Reader {
+impl JepsenMapReader {
     #[inline]
     fn event(
         &mut self,

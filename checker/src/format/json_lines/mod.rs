@@ -48,7 +48,7 @@ pub(super) fn read(input: Input<'_>, builder: &mut Builder) -> Result<()> {
 
 fn parse(source: &mut dyn Read, records: &mut Records, builder: &mut Builder) -> Result<()> {
     let mut window = Window::new(source);
-    let mut reader = Reader::default();
+    let mut reader = JsonLinesReader::default();
     // The line of an open `[` around the records.
     let mut array = None;
     window.next_byte()?;
@@ -141,7 +141,7 @@ fn skip_rest_of_wrapper(
 }
 
 #[derive(Default)]
-struct Reader {
+struct JsonLinesReader {
     flattener: Flattener,
     template: Option<Template>,
     rows: Vec<CleanRow>,
@@ -149,7 +149,7 @@ struct Reader {
     unscanned: usize,
 }
 
-impl Reader {
+impl JsonLinesReader {
     /// Reads the clean records at the start of the view, or else one record of any kind.
     #[inline]
     fn records(

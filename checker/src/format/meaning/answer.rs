@@ -8,7 +8,7 @@ use crate::format::builder::Builder;
 use crate::format::error::{ReadError, Result, argument, quoted, refuse};
 use crate::format::items::{List, Unwrapped};
 use crate::format::role::Role;
-use crate::format::words::{Outcome, Verb, boolean};
+use crate::format::words::{LoggedOutcome, Verb, boolean};
 
 pub(super) enum Answer {
     One(Action),
@@ -28,7 +28,9 @@ impl<'a> Row<'a> {
         ending: Ending<'a>,
         builder: &mut Builder,
     ) -> Result<Answer> {
-        use Outcome::{Asleep, Cancelled, Closed, Done, Empty, Failed, False, Full, TimedOut};
+        use LoggedOutcome::{
+            Asleep, Cancelled, Closed, Done, Empty, Failed, False, Full, TimedOut,
+        };
         let action = match (request.action, ending.outcome) {
             (Action::Enqueue(item), outcome) => {
                 let answered = match outcome {
@@ -108,7 +110,7 @@ impl<'a> Row<'a> {
     fn unsuitable(&self, ending: Ending<'_>) -> ReadError {
         let word = ending.word;
         ReadError::new(match (ending.outcome, self.get(Role::Op)) {
-            (Some(Outcome::Failed), _) => format!(
+            (Some(LoggedOutcome::Failed), _) => format!(
                 "it is unclear what a failure means here; write empty, full or pending, \
                  or add --empty {0} --full {0} if it is the queue's own answer",
                 argument(word)

@@ -1,19 +1,19 @@
 //! How a row says that an operation ended.
 //!
 //! Up to five cells may speak of that: the result, the answer, a success flag, an error and the
-//! value. [`Row::ending`] reduces them to one [`Outcome`], and to what the call returned.
+//! value. [`Row::ending`] reduces them to one [`LoggedOutcome`], and to what the call returned.
 
 use super::row::{Row, is_never};
 use crate::format::builder::Builder;
 use crate::format::error::{Result, quoted, refuse};
 use crate::format::items::{Unwrapped, unwrapped};
 use crate::format::role::Role;
-use crate::format::words::{Outcome, Verb, boolean, is_nothing, starts_with_digit};
+use crate::format::words::{LoggedOutcome, Verb, boolean, is_nothing, starts_with_digit};
 
 /// What the cells say, before it is known whether that suits the request.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Ending<'a> {
-    pub(super) outcome: Option<Outcome>,
+    pub(super) outcome: Option<LoggedOutcome>,
     /// The cell that gave the outcome.
     pub(super) word: &'a str,
     /// What the call returned, if that is no outcome.
@@ -23,7 +23,7 @@ pub(super) struct Ending<'a> {
 }
 
 impl<'a> Ending<'a> {
-    pub(super) fn of(outcome: Outcome, word: &'a str) -> Self {
+    pub(super) fn of(outcome: LoggedOutcome, word: &'a str) -> Self {
         Self {
             outcome: Some(outcome),
             word,
@@ -32,7 +32,7 @@ impl<'a> Ending<'a> {
     }
 
     #[inline]
-    fn add(&mut self, outcome: Outcome, word: &'a str) {
+    fn add(&mut self, outcome: LoggedOutcome, word: &'a str) {
         if Some(outcome) > self.outcome {
             (self.outcome, self.word) = (Some(outcome), word);
         }
@@ -40,12 +40,12 @@ impl<'a> Ending<'a> {
 
     #[inline]
     pub(super) fn is_pending(&self) -> bool {
-        self.outcome >= Some(Outcome::Timeout)
+        self.outcome >= Some(LoggedOutcome::Timeout)
     }
 
     #[inline]
     pub(super) fn is_refusal(&self) -> bool {
-        self.outcome > Some(Outcome::Done) && !self.is_pending()
+        self.outcome > Some(LoggedOutcome::Done) && !self.is_pending()
     }
 }
 
@@ -68,8 +68,8 @@ impl<'a> Row<'a> {
         }
         if let Some(text) = self.get(Role::Success) {
             match boolean(text) {
-                Some(true) => ending.add(Outcome::Done, text),
-                Some(false) => ending.add(Outcome::False, text),
+                Some(true) => ending.add(LoggedOutcome::Done, text),
+                Some(false) => ending.add(LoggedOutcome::False, text),
                 None => self.read_result(verb, Role::Success, text, &mut ending, builder)?,
             }
         }
@@ -78,7 +78,8 @@ impl<'a> Row<'a> {
             ending.add(self.failure(verb, text, builder), text);
         }
         if let Some(text) = self.get(Role::Event).filter(|_| !self.dialect.is_jepsen)
-            && let Some(outcome @ (Outcome::Empty | Outcome::Full)) = Outcome::of(text)
+            && let Some(outcome @ (LoggedOutcome::Empty | LoggedOutcome::Full)) =
+                LoggedOutcome::of(text)
         {
             ending.add(outcome, text);
         }
@@ -91,7 +92,7 @@ impl<'a> Row<'a> {
                 ending.returned = Some(Unwrapped::Error(error));
             }
         }
-        if ending.outcome == Some(Outcome::Timeout) {
+        if ending.outcome == Some(LoggedOutcome::Timeout) {
             builder.note("timeout", || {
                 format!(
                     "a call that ends in {} (line {}) counts as pending, since it may yet have taken effect; \
@@ -139,7 +140,7 @@ impl<'a> Row<'a> {
             }
             Unwrapped::Item(inner) | Unwrapped::Bare(inner) => inner,
         };
-        match Outcome::of(inner) {
+        match LoggedOutcome::of(inner) {
             Some(_) if may_be_item && !is_nothing(inner) && builder.empties.is_enqueued(inner) => {
                 ending.returned = Some(Unwrapped::Item(inner));
             }
@@ -147,7 +148,7 @@ impl<'a> Row<'a> {
                 if may_be_item && role == Role::Answer && verb.finds() {
                     builder.empties.note_answer(inner, builder.history.len());
                 }
-                ending.promises_item |= role == Role::Result && outcome == Outcome::Done;
+                ending.promises_item |= role == Role::Result && outcome == LoggedOutcome::Done;
                 ending.add(outcome, text);
             }
             None if may_be_item || gives_value && is_nothing(inner) => {
@@ -165,18 +166,24 @@ impl<'a> Row<'a> {
 
     /// The meaning of a result that is no word of ours, such as a C function's return code.
     #[cold]
-    fn code(&self, verb: Verb, role: Role, text: &str, builder: &mut Builder) -> Result<Outcome> {
+    fn code(
+        &self,
+        verb: Verb,
+        role: Role,
+        text: &str,
+        builder: &mut Builder,
+    ) -> Result<LoggedOutcome> {
         let is_number = text.parse::<f64>().is_ok();
         let is_answer_to_enqueue = role == Role::Answer && verb == Verb::Enqueue;
         // One structure may carry every answer, with an item that enqueues leave at zero.
         if is_answer_to_enqueue && text == "0" && self.get(Role::Success).is_some() {
-            return Ok(Outcome::Done);
+            return Ok(LoggedOutcome::Done);
         }
         // Once the user has named the refusals, the codes that are left mean success.
         if builder.options.names_answers() && matches!(text, "0" | "1")
             || is_answer_to_enqueue && is_number && !builder.options.full.is_empty()
         {
-            return Ok(Outcome::Done);
+            return Ok(LoggedOutcome::Done);
         }
         if is_answer_to_enqueue
             && matches!(text, "0" | "1" | "0.0" | "1.0")
@@ -189,7 +196,7 @@ impl<'a> Row<'a> {
             builder.note("enqueue code", || {
                 format!("every enqueue returns {text}, which counts as success")
             });
-            return Ok(Outcome::Done);
+            return Ok(LoggedOutcome::Done);
         }
         refuse!(
             "unknown result {}; expected ok, empty, full or pending; \
@@ -200,33 +207,35 @@ impl<'a> Row<'a> {
 
     /// What an error means. One that we do not know leaves open whether the call took effect.
     #[cold]
-    fn failure(&self, verb: Verb, text: &str, builder: &mut Builder) -> Outcome {
-        let known = named_by_user(verb, text, builder).or(Outcome::of_error(text));
-        known.filter(|&it| it > Outcome::Failed).unwrap_or_else(|| {
-            builder.note("unknown error", || {
-                format!(
-                    "a call with an error such as {} (line {}) counts as pending; \
+    fn failure(&self, verb: Verb, text: &str, builder: &mut Builder) -> LoggedOutcome {
+        let known = named_by_user(verb, text, builder).or(LoggedOutcome::of_error(text));
+        known
+            .filter(|&it| it > LoggedOutcome::Failed)
+            .unwrap_or_else(|| {
+                builder.note("unknown error", || {
+                    format!(
+                        "a call with an error such as {} (line {}) counts as pending; \
                      if the error is an answer, name it with --empty or --full",
-                    quoted(text),
-                    self.line
-                )
-            });
-            Outcome::Pending
-        })
+                        quoted(text),
+                        self.line
+                    )
+                });
+                LoggedOutcome::Pending
+            })
     }
 
     /// What `Err(error)` means. Rust's queues hand a refused item back, and their timeouts are sure.
     #[cold]
-    fn rust_error(&self, verb: Verb, error: &str, builder: &mut Builder) -> Outcome {
+    fn rust_error(&self, verb: Verb, error: &str, builder: &mut Builder) -> LoggedOutcome {
         let returns_item = starts_with_digit(error) || self.get(Role::Value) == Some(error);
         if verb == Verb::Enqueue && returns_item {
-            return Outcome::Full;
+            return LoggedOutcome::Full;
         }
         if error == "RecvError" || error.starts_with("SendError") {
-            return named_by_user(verb, error, builder).unwrap_or(Outcome::Closed);
+            return named_by_user(verb, error, builder).unwrap_or(LoggedOutcome::Closed);
         }
         match self.failure(verb, error, builder) {
-            Outcome::Timeout => Outcome::TimedOut,
+            LoggedOutcome::Timeout => LoggedOutcome::TimedOut,
             outcome => outcome,
         }
     }
@@ -234,11 +243,11 @@ impl<'a> Row<'a> {
 
 /// The refusal that the user has said `text` stands for.
 #[inline]
-pub(super) fn named_by_user(verb: Verb, text: &str, builder: &Builder) -> Option<Outcome> {
+pub(super) fn named_by_user(verb: Verb, text: &str, builder: &Builder) -> Option<LoggedOutcome> {
     if verb.finds() && builder.options.means_empty(text) {
-        Some(Outcome::Empty)
+        Some(LoggedOutcome::Empty)
     } else if verb.adds() && builder.options.means_full(text) {
-        Some(Outcome::Full)
+        Some(LoggedOutcome::Full)
     } else {
         None
     }

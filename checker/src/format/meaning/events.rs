@@ -18,7 +18,7 @@ use crate::format::items::{List, Unwrapped, unwrapped};
 use crate::format::queues::UNNAMED;
 use crate::format::role::Role;
 use crate::format::time::Time;
-use crate::format::words::{OpName, Outcome, Phase, Verb};
+use crate::format::words::{LoggedOutcome, OpName, Phase, Verb};
 use crate::{Action, Contract, Value};
 
 /// The thread and the id that a call and its return share.
@@ -162,7 +162,7 @@ impl Events {
                 Some(ending) => ending,
                 None => return Ok(()),
             },
-            Phase::Info => Ending::of(Outcome::Pending, "info"),
+            Phase::Info => Ending::of(LoggedOutcome::Pending, "info"),
             _ => row.ending(verb, builder)?,
         };
         complete_request(&mut call, phase, row, builder)?;
@@ -264,7 +264,7 @@ impl Drain {
     ) -> Result<()> {
         complete_request(&mut self.call, phase, row, builder)?;
         let value = row.get(Role::Answer).or(row.get(Role::Value));
-        let is_exhausted = value.and_then(Outcome::of) == Some(Outcome::Empty);
+        let is_exhausted = value.and_then(LoggedOutcome::of) == Some(LoggedOutcome::Empty);
         let has_own_dequeues = self.logged.is_some() || !self.untimed.is_empty();
         let (mut listed, is_ordered) = match value.and_then(List::of) {
             Some(list) if phase != Phase::Fail => {
@@ -329,7 +329,7 @@ fn with_answer_moved<'a>(call: &LoggedCall, row: &Row<'a>, builder: &Builder) ->
             text.starts_with("Err(")
                 || inner.is_ascii() && builder.history.text(item) != row.item_text(inner, builder)
         }
-        None => call.request.verb == Verb::Cas && Outcome::of(text).is_some(),
+        None => call.request.verb == Verb::Cas && LoggedOutcome::of(text).is_some(),
     };
     is_answer.then(|| {
         let mut moved = row.clone();
@@ -379,15 +379,16 @@ fn failure<'a>(call: &LoggedCall, row: &Row<'a>, builder: &mut Builder) -> Optio
     ];
     let means = |outcome| {
         let mut reasons = reasons.into_iter().flatten();
-        reasons
-            .find(|it| named_by_user(verb, it, builder).or(Outcome::of_error(it)) == Some(outcome))
+        reasons.find(|it| {
+            named_by_user(verb, it, builder).or(LoggedOutcome::of_error(it)) == Some(outcome)
+        })
     };
-    let (empty, full) = (means(Outcome::Empty), means(Outcome::Full));
+    let (empty, full) = (means(LoggedOutcome::Empty), means(LoggedOutcome::Full));
     let counts_attempts = builder.options.contract == Some(Contract::AtLeastOnce);
     match (verb, empty, full) {
-        (Verb::Dequeue | Verb::Peek, Some(word), _) => return Some(Ending::of(Outcome::Empty, word)),
+        (Verb::Dequeue | Verb::Peek, Some(word), _) => return Some(Ending::of(LoggedOutcome::Empty, word)),
         (Verb::Enqueue, _, full) if counts_attempts || full.is_some() && builder.options.capacity.is_some() => {
-            return Some(Ending::of(Outcome::Full, "fail"));
+            return Some(Ending::of(LoggedOutcome::Full, "fail"));
         }
         (Verb::Enqueue, _, Some(_)) => builder.note("full with no capacity", || {
             "enqueues that fail as full are left out; give --capacity N to check them".to_owned()

@@ -7,7 +7,7 @@ use crate::format::builder::Builder;
 use crate::format::error::{Result, quoted, refuse};
 use crate::format::items::{Unwrapped, unwrapped};
 use crate::format::role::Role;
-use crate::format::words::{Outcome, is_nothing};
+use crate::format::words::{LoggedOutcome, is_nothing};
 
 impl<'a> Row<'a> {
     pub(super) fn single_item(
@@ -40,7 +40,7 @@ impl<'a> Row<'a> {
             // A function that returns false leaves its output as it was.
             let stray = says_something(ending.returned)
                 .or_else(|| says_something(in_value).filter(|_| !is_argument))
-                .filter(|_| ending.outcome != Some(Outcome::False));
+                .filter(|_| ending.outcome != Some(LoggedOutcome::False));
             return match stray {
                 Some(text) => refuse!(
                     "the result is {} but there is a value, {}",

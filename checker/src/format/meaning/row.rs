@@ -8,7 +8,7 @@ use crate::format::error::{ReadError, Result, quoted, refuse};
 use crate::format::items::{List, unquoted, without_point_zero};
 use crate::format::role::Role;
 use crate::format::time::{self, Time, Unit};
-use crate::format::words::{OpName, Outcome, Phase, is_missing, position_in};
+use crate::format::words::{LoggedOutcome, OpName, Phase, is_missing, position_in};
 use crate::wording::return_before_call;
 
 /// What programs print for a return that never came, beside the words for a missing cell.
@@ -112,7 +112,7 @@ impl<'a> Row<'a> {
     /// Whether the row tells how the operation ended, as a pending one cannot.
     pub(in crate::format) fn has_answer(&self) -> bool {
         let says = |role| self.get(role).filter(|text| !is_never(text));
-        let is_ending = |text| Outcome::of(text).is_none_or(|it| it < Outcome::Timeout);
+        let is_ending = |text| LoggedOutcome::of(text).is_none_or(|it| it < LoggedOutcome::Timeout);
         let finds = self.op_name().is_some_and(|name| name.verb.finds());
         says(Role::Result)
             .or(says(Role::Answer))

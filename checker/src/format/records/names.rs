@@ -5,7 +5,7 @@
 use crate::format::options::ReadOptions;
 use crate::format::role::Role;
 use crate::format::time::Unit;
-use crate::format::words::{Outcome, fold};
+use crate::format::words::{LoggedOutcome, fold};
 
 /// How strongly a name speaks for a role.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -132,14 +132,14 @@ impl Meaning {
                 }
             }
             let stem = name.strip_prefix("was").or(name.strip_prefix("is"));
-            meaning.flag = match Outcome::of(stem.unwrap_or(&name)) {
-                Some(Outcome::Empty) => Some("empty"),
-                Some(Outcome::Full) => Some("full"),
-                Some(Outcome::Failed) if name.contains("fail") => Some("failed"),
-                Some(Outcome::Closed) => Some("closed"),
-                Some(Outcome::Cancelled) => Some("cancelled"),
-                Some(Outcome::TimedOut | Outcome::Timeout) => Some("timeout"),
-                Some(Outcome::Pending) if name.contains("pending") => Some("pending"),
+            meaning.flag = match LoggedOutcome::of(stem.unwrap_or(&name)) {
+                Some(LoggedOutcome::Empty) => Some("empty"),
+                Some(LoggedOutcome::Full) => Some("full"),
+                Some(LoggedOutcome::Failed) if name.contains("fail") => Some("failed"),
+                Some(LoggedOutcome::Closed) => Some("closed"),
+                Some(LoggedOutcome::Cancelled) => Some("cancelled"),
+                Some(LoggedOutcome::TimedOut | LoggedOutcome::Timeout) => Some("timeout"),
+                Some(LoggedOutcome::Pending) if name.contains("pending") => Some("pending"),
                 _ => None,
             };
         }

@@ -9,10 +9,10 @@ use crate::format::records::layout::Use;
 use crate::format::records::names::Strength;
 use crate::format::records::sample::Column;
 use crate::format::role::Role;
-use crate::format::words::{Outcome, boolean, is_nothing};
+use crate::format::words::{LoggedOutcome, boolean, is_nothing};
 
 fn is_outcome(text: &str) -> bool {
-    Outcome::of(text).is_some()
+    LoggedOutcome::of(text).is_some()
 }
 
 fn is_boolean(text: &str) -> bool {
@@ -42,13 +42,16 @@ impl<'a> Inference<'a> {
             self.claim(role, &self.candidates(role, is_no_list))?;
         }
         let errors = self.candidates(Role::Error, |column, strength| {
-            strength >= Strength::Usual || column.texts().any(|it| Outcome::of_error(it).is_some())
+            strength >= Strength::Usual
+                || column
+                    .texts()
+                    .any(|it| LoggedOutcome::of_error(it).is_some())
         });
         // An error's kind says more than its message.
         let is_telling = |&it: &usize| {
             self.columns[it]
                 .texts()
-                .any(|it| Outcome::of_error(it).is_some())
+                .any(|it| LoggedOutcome::of_error(it).is_some())
         };
         let error = errors
             .iter()
@@ -215,9 +218,18 @@ impl<'a> Inference<'a> {
         let is_doubtful = |role| column.meaning.strength(role).is_some();
         let is_told =
             self.dialect.is_jepsen || self.is_served(Role::Result) || self.is_served(Role::Success);
-        let refuses = |text| matches!(Outcome::of(text), Some(Outcome::Empty | Outcome::Full));
-        let is_word =
-            |text: &str| matches!(Outcome::of(text), Some(Outcome::Done | Outcome::False));
+        let refuses = |text| {
+            matches!(
+                LoggedOutcome::of(text),
+                Some(LoggedOutcome::Empty | LoggedOutcome::Full)
+            )
+        };
+        let is_word = |text: &str| {
+            matches!(
+                LoggedOutcome::of(text),
+                Some(LoggedOutcome::Done | LoggedOutcome::False)
+            )
+        };
         if is_told {
             None
         } else if column.holds(is_word) || is_doubtful(Role::Success) {
