@@ -1,6 +1,6 @@
 //! Puts the runtime's trace in a queue's terms: each call with its item and its answer.
 
-use fifolab_check::{Action, History, Operation, Value};
+use fifolab_check::{Action, History, Operation, Side, Value};
 use fifolab_explore::{Frame, StepKind as Kind};
 use fifolab_report::trace::{Step, StepKind, Trace};
 
@@ -177,13 +177,18 @@ pub(super) fn describe(scenario: &Scenario, subject: &Subject) -> String {
         }
         format!("thread {thread}: {}", steps.join(", "))
     });
-    let ending =
-        (scenario.ending == Ending::RaceToDrop).then(|| "each then drops its handles".to_owned());
+    let ending = match scenario.ending {
+        Ending::RaceToDrop => Some("each then drops its handles"),
+        Ending::DrainAndRefill => Some("the queue is then emptied and filled again"),
+        Ending::DrainAndLeave(Side::Producer) => Some("the producers then leave one by one"),
+        Ending::DrainAndLeave(Side::Consumer) => Some("the consumers then leave one by one"),
+        Ending::Drain | Ending::Drop(_) => None,
+    };
     let parts = Some(start)
         .filter(|it| !it.is_empty())
         .into_iter()
         .chain(scripts)
-        .chain(ending);
+        .chain(ending.map(str::to_owned));
     Vec::from_iter(parts).join("; ")
 }
 

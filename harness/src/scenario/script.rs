@@ -86,6 +86,13 @@ pub(crate) struct Polling {
 pub(crate) enum Ending {
     /// The queue is emptied, if a consumer is left, and then dropped.
     Drain,
+    /// The same, but the queue is filled and emptied once more. That shows a slot which a race has
+    /// left unusable.
+    DrainAndRefill,
+    /// Like `Drain`, but the handles of this side go first, while the other side watches. The queue
+    /// must close when the last one goes and no sooner, which shows a count of handles that a race
+    /// has left wrong.
+    DrainAndLeave(Side),
     /// One thread drops all handles, starting with this side, while items may be inside.
     Drop(Side),
     /// Each thread drops its own handles, all at the same moment.
@@ -160,15 +167,22 @@ impl Step {
 }
 
 impl Script {
-    /// The steps, less those that come after the thread has left their side.
+    /// One step for each call that the thread makes. A step without a handle makes none, and leaving
+    /// makes one for each handle.
     pub(crate) fn calls(&self) -> impl Iterator<Item = Step> {
-        let is_made =
-            |&(at, step): &(usize, &Step)| !self.steps[..at].contains(&Step::Leave(step.side()));
-        self.steps
-            .iter()
-            .enumerate()
-            .filter(is_made)
-            .map(|(_, &step)| step)
+        let mut handles = [self.has_producer, self.has_consumer].map(usize::from);
+        self.steps.iter().flat_map(move |&step| {
+            let held = &mut handles[usize::from(step.side() == Side::Consumer)];
+            let (calls, left) = match (step, *held) {
+                (_, 0) | (Step::DropSpare(_), 1) => (0, *held),
+                (Step::Clone(_), held) => (1, held + 1),
+                (Step::DropSpare(_), held) => (1, held - 1),
+                (Step::Leave(_), held) => (held, 0),
+                (_, held) => (1, held),
+            };
+            *held = left;
+            std::iter::repeat_n(step, calls)
+        })
     }
 
     /// Whether the thread starts with a handle of `side`.
@@ -201,8 +215,9 @@ impl Scenario {
     }
 
     pub(crate) fn closes(&self) -> bool {
-        self.steps()
-            .any(|step| matches!(step, Step::Leave(_) | Step::Close(_)))
+        let mut steps = self.steps();
+        matches!(self.ending, Ending::DrainAndLeave(_))
+            || steps.any(|step| matches!(step, Step::Leave(_) | Step::Close(_)))
     }
 
     pub(crate) fn asks_lengths(&self) -> bool {

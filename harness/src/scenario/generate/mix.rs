@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use fifolab_check::Side;
 
-use super::{Generator, pick};
+use super::{Features, Generator, pick};
 use crate::scenario::script::{Polling, Step, Wait};
 use crate::subject::{Query, Transfer};
 
@@ -45,7 +45,11 @@ pub(super) struct Mix {
 impl Mix {
     /// A scenario closes its queue only once, so short ones do that more often.
     pub(super) fn draw(generator: &Generator, is_short: bool, rng: &mut Rng) -> Self {
-        let (calls, allowed) = (generator.calls(), generator.allowed);
+        Self::within(generator.allowed, generator, is_short, rng)
+    }
+
+    fn within(allowed: Features, generator: &Generator, is_short: bool, rng: &mut Rng) -> Self {
+        let calls = generator.calls();
         let waits =
             generator.needs_waiting() || (allowed.waiting && generator.can_wait() && rng.bool());
         let closes =
@@ -105,9 +109,12 @@ impl Mix {
 
     /// Calls that neither wait nor close the queue. The queue must not need waiting.
     pub(super) fn without_waiting(generator: &Generator, rng: &mut Rng) -> Self {
-        let mut generator = generator.clone();
-        (generator.allowed.waiting, generator.allowed.closing) = (false, false);
-        Self::draw(&generator, true, rng)
+        let allowed = Features {
+            waiting: false,
+            closing: false,
+            ..generator.allowed
+        };
+        Self::within(allowed, generator, true, rng)
     }
 
     pub(super) fn push(&self, rng: &mut Rng) -> Step {

@@ -31,6 +31,8 @@ const STEPS: [usize; 4] = [500, 2000, 4000, 4000];
 const STEPS_WITH_WAITING: [usize; 3] = [60, 200, 600];
 /// The usual lengths of a linked queue's blocks, and the sizes at which a deque first grows.
 const BLOCK_LENGTHS: [usize; 6] = [16, 31, 32, 32, 63, 64];
+/// One drain in this many is followed by a refill.
+const REFILLS_ONE_IN: u8 = 3;
 
 /// What the user has fixed. Everything else varies from scenario to scenario.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -88,7 +90,6 @@ impl Features {
 }
 
 /// Draws scenarios for one queue, which must have no [obstacle](Limits::obstacle).
-#[derive(Clone)]
 pub(crate) struct Generator {
     subject: Subject,
     limits: Limits,
@@ -199,6 +200,14 @@ impl Generator {
             && (calls.closes_on_drop || has_close(Side::Producer) || has_close(Side::Consumer))
     }
 
+    /// Whether one thread can fill the queue and empty it again, with no call that waits.
+    fn can_refill(&self) -> bool {
+        let calls = self.calls();
+        let has_calls = calls.push.immediate.is_some() && calls.pop.immediate.is_some();
+        // Evictions are inferred from a single drain.
+        has_calls && !calls.infers_evictions() && self.about().capacities != Capacities::SingleUse
+    }
+
     /// Whether lengths can be judged. That takes every call in the history, and the full answers
     /// of a queue whose capacity is not exact are left out.
     fn judges_lengths(&self) -> bool {
@@ -224,12 +233,21 @@ impl Generator {
         if mix.closes {
             self.add_closing(&mut scripts, rng);
         }
+        let ending = match self.ending(rng) {
+            Ending::Drain if let Some(side) = self.side_to_count(&scripts) => {
+                Ending::DrainAndLeave(side)
+            }
+            Ending::Drain if !mix.closes && self.can_refill() && rng.u8(..REFILLS_ONE_IN) == 0 => {
+                Ending::DrainAndRefill
+            }
+            ending => ending,
+        };
         let mut scenario = Scenario {
             capacity: 0,
             advance: 0,
             prefill: 0,
             scripts,
-            ending: self.ending(rng),
+            ending,
         };
         scenario.capacity = self.capacity(match self.about().capacities {
             Capacities::SingleUse => scenario.steps().map(Step::items).sum::<u64>() as usize,
@@ -255,6 +273,22 @@ impl Generator {
         } else {
             Drain
         }
+    }
+
+    /// A side whose handles `scripts` clone or drop, if the other side can tell without waiting
+    /// whether they have all gone.
+    fn side_to_count(&self, scripts: &[Script]) -> Option<Side> {
+        let steps = || scripts.iter().flat_map(Script::calls);
+        let cloning = steps().find(|step| matches!(step, Step::Clone(_)));
+        let leaving = || steps().find(|step| matches!(step, Step::Leave(_)));
+        let side = cloning.or_else(leaving)?.side();
+        let calls = self.calls();
+        let can_watch = match side {
+            Side::Producer => calls.pop.immediate.is_some(),
+            Side::Consumer => calls.push.immediate.is_some(),
+        };
+        let closes = self.allowed.closing && self.can_close() && calls.closes_on_drop;
+        (closes && can_watch).then_some(side)
     }
 
     /// How many items pass through first, and how many are then left inside.

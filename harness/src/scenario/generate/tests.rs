@@ -90,6 +90,32 @@ fn everything_declared_is_used_and_no_thread_can_wait_for_itself() {
 }
 
 #[test]
+fn a_side_leaves_at_the_end_only_if_the_scripts_changed_its_handles() {
+    let scenarios = scenarios(channel(), Limits::default(), 7);
+    let endings: HashSet<_> = scenarios.iter().map(|it| it.ending).collect();
+    assert_eq!(endings.len(), 7);
+    for scenario in scenarios {
+        if let Ending::DrainAndLeave(side) = scenario.ending {
+            let changes = [Step::Clone(side), Step::Leave(side)];
+            assert!(scenario.steps().any(|step| changes.contains(&step)));
+        }
+    }
+}
+
+#[test]
+fn a_script_makes_no_call_without_a_handle_and_one_for_each_that_it_drops() {
+    let [clone, spare, leave] =
+        [Step::Clone, Step::DropSpare, Step::Leave].map(|it| it(Side::Producer));
+    let script = Script {
+        has_producer: true,
+        has_consumer: false,
+        steps: vec![spare, clone, Step::Pop(Wait::No), leave, clone],
+        overtakes: false,
+    };
+    assert_eq!(Vec::from_iter(script.calls()), [clone, leave, leave]);
+}
+
+#[test]
 fn what_the_user_fixes_does_not_vary() {
     let limits = Limits {
         producers: Some(2),
