@@ -17,11 +17,11 @@ const RACES: RacePolicy = RacePolicy {
     first: Cycles(2100),
     longest: Cycles(2100),
     flat_out: Cycles(700),
-    long_run: Cycles(17_000),
+    long_run: Cycles(22_000),
 };
 
 /// Each pause that gains nothing doubles the number of pauses skipped next, up to this many times.
-const MAX_FRUITLESS: u8 = 4;
+const MAX_FRUITLESS: u8 = 7;
 
 /// One end of the queue.
 pub(super) struct End<T> {
