@@ -13,7 +13,7 @@ use fifolab_benches::{Loop, QUEUES, Wait};
 
 const TURNS: usize = 31;
 const TURN: Duration = Duration::from_millis(3);
-const WAITS: [Wait; 3] = [Wait::Spin, Wait::Snooze, Wait::Yield];
+const WAITS: [Wait; 4] = [Wait::Spin, Wait::Snooze, Wait::Yield, Wait::Delay];
 
 /// `ArrayQueue` as a user would bring it: in their own crate, for `u64` only, with no `#[inline]`.
 struct UsersArray;

@@ -27,6 +27,8 @@ pub enum Wait {
     Snooze,
     /// A yield to the system.
     Yield,
+    /// Two microseconds away from the queue.
+    Delay,
 }
 
 /// Moves `items` items through fresh queues of `capacity`, and returns how long that took.
@@ -56,9 +58,19 @@ macro_rules! until {
                 (None, Wait::Spin) => spin_loop(),
                 (None, Wait::Snooze) => backoff.snooze(),
                 (None, Wait::Yield) => yield_now(),
+                (None, Wait::Delay) => delay(),
             }
         }
     }};
+}
+
+#[cold]
+fn delay() {
+    const DELAY: Duration = Duration::from_micros(2);
+    let start = Instant::now();
+    while start.elapsed() < DELAY {
+        spin_loop();
+    }
 }
 
 fn stream<Q: Ends>(capacity: usize, items: u64, wait: Wait) -> Duration {
