@@ -120,6 +120,21 @@ pub(super) fn serve(catalog: &Catalog) -> Result<()> {
     })?)
 }
 
+/// Explores the queue of this name in a rebuilt copy of this program.
+pub(super) fn by_name(name: &str, request: &ExploreRequest) -> Result<ExploreReport> {
+    let question = serde_json::to_string(&(QueueOrigin::Name(name.to_owned()), request))?;
+    read_report(name, fifolab_explore::ask(PLAIN_CRATES, &question))
+}
+
+fn read_report(
+    name: &str,
+    answer: Result<String, fifolab_explore::Error>,
+) -> Result<ExploreReport> {
+    answer
+        .and_then(|answer| explore::read_answer(&answer))
+        .map_err(|error| cannot_explore(name, &error))
+}
+
 impl ExploreArgs {
     pub(crate) fn execute(self, catalog: Catalog) -> Result<Status> {
         if self.queues.has_plugins() {
@@ -139,7 +154,6 @@ impl ExploreArgs {
             allowed_races: self.allow_race.clone(),
             replay: self.replay.as_ref().map(Replay::to_string),
         };
-        let question = |origin| serde_json::to_string(&(origin, &request));
         if let Some(source) = self.source.first() {
             let name = source.display().to_string();
             let build = NativeBuild::new(
@@ -148,29 +162,19 @@ impl ExploreArgs {
                 &self.compiler_flags,
             );
             let build = build.map_err(|error| cannot_explore(&name, &error))?;
-            let answer = build.ask(&question(QueueOrigin::Library(build.library().to_owned()))?);
-            return self.publish(&name, answer);
+            let origin = QueueOrigin::Library(build.library().to_owned());
+            let answer = build.ask(&serde_json::to_string(&(origin, &request))?);
+            return self.publish(read_report(&name, answer)?);
         }
         let mut status = Status::Holds;
         for subject in self.queues.choose(catalog, &DEFAULTS)? {
-            let answer = fifolab_explore::ask(
-                PLAIN_CRATES,
-                &question(QueueOrigin::Name(subject.name().to_owned()))?,
-            );
-            status = status.max(self.publish(subject.name(), answer)?);
+            status = status.max(self.publish(by_name(subject.name(), &request)?)?);
         }
         Ok(status)
     }
 
     /// Prints the child's report, also if its trace cannot be saved.
-    fn publish(
-        &self,
-        name: &str,
-        answer: Result<String, fifolab_explore::Error>,
-    ) -> Result<Status> {
-        let report = answer
-            .and_then(|answer| explore::read_answer(&answer))
-            .map_err(|error| cannot_explore(name, &error))?;
+    fn publish(&self, report: ExploreReport) -> Result<Status> {
         let replay = report
             .replay()
             .map(|execution| self.command(&report, ["--replay", execution]));

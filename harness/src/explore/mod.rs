@@ -1,7 +1,7 @@
 //! Explores a queue's executions under a controlled scheduler and weak memory.
 //!
 //! ```text
-//! this process          rebuild with instrumentation ─▶ send a ExploreRequest ─▶ read the report
+//! this process          rebuild with instrumentation ─▶ send an ExploreRequest ─▶ read the report
 //! instrumented child    hunt: draw a scenario ─▶ search its executions ─▶ shrink ─▶ trace
 //! ```
 //!
@@ -79,22 +79,28 @@ pub(crate) struct ExploreRequest {
     pub(crate) replay: Option<String>,
 }
 
-impl Explore {
-    /// A search of two seconds, not counting the build, against the queue's own promise.
-    pub fn new(queue: impl Into<Subject>) -> Self {
-        let request = ExploreRequest {
+impl ExploreRequest {
+    /// A search against the queue's own declarations.
+    pub(crate) fn new(duration: Duration) -> Self {
+        Self {
             contract: None,
-            duration: Duration::from_secs(2),
+            duration,
             seed: 0,
             limits: Limits::default(),
             fails_fast: false,
             is_lock_free: false,
             allowed_races: Vec::new(),
             replay: None,
-        };
+        }
+    }
+}
+
+impl Explore {
+    /// A search of two seconds, not counting the build, against the queue's own promise.
+    pub fn new(queue: impl Into<Subject>) -> Self {
         Self {
             subject: queue.into(),
-            request,
+            request: ExploreRequest::new(Duration::from_secs(2)),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::best_retry::RetrySearch;
+use super::best_retry::{ENOUGH_PASSES, RetrySearch};
 use super::failure::Failure;
 use super::runner::{Environment, Runner, Sample};
 use super::setup::{PlacedCase, Setup};
@@ -166,9 +166,9 @@ impl Bench {
             }),
             retry: Retry::Spin,
         };
-        let mut search = RetrySearch::among(&Retry::ALL);
-        while let ways @ [_, ..] = &search.candidates()[..] {
-            let samples = ways.iter().map(|&way| prepared.slice(way));
+        let mut search = RetrySearch::among(&Retry::ALL, prepared.setup.placed.is_crowded());
+        for _ in 0..ENOUGH_PASSES {
+            let samples = search.ways().into_iter().map(|way| prepared.slice(way));
             let samples: Vec<Sample> = samples.collect::<Result<_, _>>()?;
             let merits: Vec<f64> = samples.iter().map(Sample::items_per_second).collect();
             search.record_pass(&merits, samples.iter().any(|it| it.has_waited));

@@ -53,6 +53,23 @@ fn every_workload_is_measured_and_checked() {
     assert_eq!(serde_json::from_slice::<Value>(&saved).unwrap(), result);
 }
 
+/// How many more a case gets depends on the machine, so only the pairing is asserted.
+#[test]
+fn further_repeats_go_to_all_the_queues_of_a_case_and_to_no_fixed_load() {
+    let out = tempfile::tempdir().unwrap();
+    let mut command = fifolab(
+        "run --json --duration 1ms --record 2k --wait yield --queue bounded,crossbeam-array \
+         --workload stream,paced --threads 2 --work 0ns --rate 100k --out",
+    );
+    let result = json(command.arg(out.path()), 0);
+    let repeats = |case: usize, queue: usize| {
+        items(&result["cases"][case]["measurements"][queue]["samples"]).len()
+    };
+    assert_eq!(result["settings"]["repeats"], 16);
+    assert!(repeats(0, 0) >= 16 && repeats(0, 0) == repeats(0, 1));
+    assert_eq!((repeats(1, 0), repeats(1, 1)), (16, 16));
+}
+
 #[test]
 fn every_sound_queue_carries_wide_items_in_batches() {
     let out = tempfile::tempdir().unwrap();

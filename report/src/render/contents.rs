@@ -26,7 +26,7 @@ pub(super) const MEASUREMENT_KEY: &str = "M/s is millions of items a second (rou
 pub(super) const QUEUE_KEY: &str = "Overlap is the share of checked operations that ran while \
     another thread's did. Heap is what a queue of u64 holds when new, with that many items, and \
     drained again. Blocked counts the trials in which freezing one thread at a random point \
-    stopped another.";
+    stopped another; a yes or a no is the explorer's answer.";
 
 /// The fastest queue in each case; with several runs, a row for each run that has the case.
 pub(super) fn answers(runs: &[RunResult], judge: &Judge) -> Table {
@@ -234,7 +234,7 @@ fn queue_row(profile: &QueueProfile, checks: &[&Check], usual_items: Option<usiz
     });
     let operations: f64 = checks.iter().map(|check| check.operations as f64).sum();
     let overlapped: f64 = checks.iter().map(|check| check.overlapped as f64).sum();
-    let (memory, freezes) = (profile.memory, profile.freezes);
+    let memory = profile.memory;
     let bytes = |bytes: u64| units::bytes(bytes as f64);
     let mut row = vec![
         Cell::queue(&profile.name, Tone::Plain),
@@ -252,10 +252,21 @@ fn queue_row(profile: &QueueProfile, checks: &[&Check], usual_items: Option<usiz
             false => format!("{} with {}", bytes(held.filled_bytes), held.items),
         }),
         memory.map(|held| bytes(held.drained_bytes)),
-        freezes.map(|freezes| format!("{} of {}", freezes.blocked, freezes.trials)),
+        blocked(profile),
     ];
     row.extend(figures.map(Cell::or_dash));
     row
+}
+
+/// The explorer's answer if there is one, unless the freeze test saw a block that it did not. The
+/// explorer replaces the allocator, so it misses a thread that waits in there.
+fn blocked(profile: &QueueProfile) -> Option<String> {
+    let froze = profile.freezes.is_some_and(|freezes| freezes.blocked > 0);
+    match profile.explored.map(|explored| explored.blocks) {
+        Some(true) => Some("yes".to_owned()),
+        Some(false) if !froze => Some("no".to_owned()),
+        _ => (profile.freezes).map(|it| format!("{} of {}", it.blocked, it.trials)),
+    }
 }
 
 /// The violations, then the checks left undecided.
@@ -344,11 +355,15 @@ pub(super) fn label(runs: &[RunResult], index: usize) -> Option<String> {
 /// The machine and the method, in one line.
 pub(super) fn title(runs: &[RunResult], index: usize) -> String {
     let run = &runs[index];
+    let most = run.measurements().map(|(_, it)| it.samples.len()).max();
+    let repeats = match (run.settings.repeats, most) {
+        (fewest, Some(most)) if most > fewest => format!("{fewest} to {most} repeats"),
+        (all, _) => plural(all, "repeat"),
+    };
     format!(
-        "{}, {}; {} of {}; {}",
+        "{}, {}; {repeats} of {}; {}",
         label(runs, index).unwrap_or_else(|| run.machine.cpu.clone()),
         plural(run.machine.cores.len(), "core"),
-        plural(run.settings.repeats, "repeat"),
         units::time(run.settings.duration_ms * 1e6),
         run.started,
     )

@@ -47,11 +47,14 @@ impl CsvRow {
         row.put("kept", check.kept);
         row.put("operations", check.operations);
         row.put("overlapped", check.overlapped);
-        row.profile(run.queues.iter().find(|it| it.name == measurement.queue));
+        let profile = run.queues.iter().find(|it| it.name == measurement.queue);
+        row.profile(profile);
         // New columns go last, for readers that count them.
         row.put("calls", case.calls);
         row.put("wait", &measurement.wait);
         row.estimate("consumer_cpu", measurement.consumer_cpu);
+        let explored = profile.and_then(|profile| profile.explored);
+        row.put("explored_blocks", explored.map(|explored| explored.blocks));
         row
     }
 

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 use super::ranking::{Judge, Place};
 use super::{csv, html, markdown, terminal};
 use crate::result::fixture::{measured, run, sample, steady, stream};
-use crate::result::{CaseResult, Estimate, RunResult, Standing, Versus};
+use crate::result::{CaseResult, Estimate, Explored, Freezes, RunResult, Standing, Versus};
 
 /// The ranking in the first case of the first run.
 fn places(runs: &[RunResult]) -> Vec<(&str, Place)> {
@@ -134,6 +134,33 @@ fn a_row_gives_speed_ratio_latency_and_verdict() {
         Vec::from_iter(row.split_whitespace()).join(" "),
         "ours 118 1% tie, 1.02× array 2 µs 2 µs 2 µs 3 µs 0.90 spin ok 1k"
     );
+}
+
+#[test]
+fn the_explorers_answer_replaces_the_freeze_tests_unless_that_saw_more() {
+    let blocked = |blocked, blocks: Option<bool>| {
+        let mut run = sample();
+        run.queues[0].freezes = Some(Freezes { trials: 9, blocked });
+        run.queues[0].explored = blocks.map(|blocks| Explored {
+            executions: 100,
+            blocks,
+        });
+        let row = super::contents::queues(&run).rows.swap_remove(0);
+        row.last().unwrap().text.clone()
+    };
+    assert_eq!(blocked(0, None), "0 of 9");
+    assert_eq!(blocked(0, Some(true)), "yes");
+    assert_eq!(blocked(0, Some(false)), "no");
+    assert_eq!(blocked(2, Some(false)), "2 of 9");
+}
+
+#[test]
+fn the_title_counts_the_further_repeats_of_noisy_cases() {
+    let mut runs = one_case(stream(1, [measured("noisy", &[1.0; 40])]));
+    runs[0].settings.repeats = 25;
+    assert!(terminal(&runs, false).contains("25 to 40 repeats"));
+    runs[0].settings.repeats = 40;
+    assert!(terminal(&runs, false).contains("; 40 repeats"));
 }
 
 #[test]

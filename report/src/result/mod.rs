@@ -58,6 +58,7 @@ impl RunResult {
 pub struct Settings {
     /// How long each queue's throughput was measured in each repeat.
     pub duration_ms: f64,
+    /// The repeats of every case. A noisy case may have had more, which its samples show.
     pub repeats: usize,
     pub seed: u64,
     /// The value of `--wait`. With `best`, each measurement names the way that was chosen.
@@ -76,6 +77,9 @@ pub struct QueueProfile {
     pub memory: Option<Memory>,
     /// `None` where threads cannot be frozen.
     pub freezes: Option<Freezes>,
+    /// `None` unless the explorer was asked, and could say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub explored: Option<Explored>,
 }
 
 /// Heap bytes held by a queue of `u64`.
@@ -94,6 +98,14 @@ pub struct Freezes {
     pub trials: u32,
     /// The trials in which another thread could complete no more operations.
     pub blocked: u32,
+}
+
+/// The explorer stopped threads in the middle of their calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Explored {
+    pub executions: u64,
+    /// Whether some push or pop could then not finish.
+    pub blocks: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! The flags that say how to measure, which `run` and `compare` share, and the run that they set up.
 
 use std::path::Path;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::{ValueEnum, value_parser};
@@ -20,8 +20,10 @@ use crate::platform::machine::topology;
 use crate::platform::process::interrupt;
 use crate::scenario::timed::Retry;
 
-pub(super) const USUAL_REPEATS: usize = 25;
+pub(super) const USUAL_REPEATS: usize = 16;
 const USUAL_DURATION: Duration = Duration::from_millis(6);
+/// Further repeats for noisy cases may double the length of a run, but not take it past this.
+const LONGEST_REFINED_RUN: Duration = Duration::from_secs(42);
 const USUAL_RECORD: usize = 200_000;
 /// A history is recorded for as long as `--duration`, but within these bounds.
 const RECORDING: (Duration, Duration) = (Duration::from_millis(30), Duration::from_secs(2));
@@ -36,7 +38,7 @@ pub(in crate::cli) struct MethodFlags {
     /// How long each queue is measured in each case of a repeat [default: 6ms]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     duration: Option<Duration>,
-    /// Repeats, each in a new process; a 95% interval takes 6 [default: 25]
+    /// Repeats, each in a new process; a 95% interval takes 6 [default: 16, and more for noisy cases]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     pub(in crate::cli) repeats: Option<u16>,
     /// About how many operations to record and check for each queue in each case [default: 200k]
@@ -59,7 +61,7 @@ pub(in crate::cli) struct MethodFlags {
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum WaitFlag {
-    /// Whichever of the others suits each queue best in each case, as found in the warm-up
+    /// Whichever of the others suits each queue best in each case
     #[default]
     Best,
     /// Pause once and ask again; yield to the system after a long wait
@@ -76,6 +78,8 @@ enum WaitFlag {
 pub(in crate::cli) struct Session {
     pub(in crate::cli) experiment: Experiment,
     pub(in crate::cli) started: SystemTime,
+    /// The same moment, on the clock that cannot be set back.
+    began: Instant,
     checking: Checking,
     settings: Settings,
     machine: Machine,
@@ -121,6 +125,7 @@ impl MethodFlags {
         Ok(Session {
             experiment,
             started: SystemTime::now(),
+            began: Instant::now(),
             checking: Checking {
                 operations: self.record.unwrap_or(USUAL_RECORD),
                 longest: duration.clamp(RECORDING.0, RECORDING.1),
@@ -175,6 +180,20 @@ impl Session {
                 break;
             }
         }
+        bar.finish_and_clear();
+    }
+
+    /// Gives the noisy cases more repeats, until their ratios are precise or the time is up.
+    pub(super) fn refine(&mut self) {
+        let spent = self.began.elapsed();
+        let allowed = spent.min(LONGEST_REFINED_RUN.saturating_sub(spent));
+        let used = || self.began.elapsed() - spent;
+        let bar = output::progress_bar(allowed.as_millis() as u64);
+        let progress = |case: &_| {
+            bar.set_message(format!("more repeats of {case}"));
+            bar.set_position(used().as_millis() as u64);
+        };
+        while used() < allowed && !interrupt::requested() && self.experiment.refine(progress) {}
         bar.finish_and_clear();
     }
 

@@ -1,9 +1,11 @@
 //! `fifolab run`: measure queues, check their histories, and report.
 
+mod blocking;
 mod case_flags;
 mod histogram_log;
 mod method_flags;
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -70,6 +72,9 @@ pub(crate) struct RunArgs {
     /// Save every recorded history, not only counterexamples
     #[arg(long)]
     keep_histories: bool,
+    /// Also ask the explorer whether each queue blocks; the first time, that takes a rebuild
+    #[arg(long)]
+    explore: bool,
     /// Print the result as JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -105,7 +110,12 @@ impl RunArgs {
             return Ok(Status::Holds);
         }
         // The child chooses the same queues. Bad flags are best reported from here.
-        subjects?;
+        let subjects = subjects?;
+        // This comes before the measuring, so that a failed build costs none.
+        let mut explored = match self.explore {
+            true => blocking::explore(&subjects)?,
+            false => HashMap::new(),
+        };
         let flags = std::env::args_os().skip(2).collect();
         let program = child_program("this program".to_owned(), std::env::current_exe()?, flags);
         let entrants = program
@@ -119,9 +129,17 @@ impl RunArgs {
 
         let repeats = self.method.repeats.map_or(USUAL_REPEATS, usize::from);
         session.measure(|_, played| played == repeats);
+        let mut queues = session.experiment.profiles();
+        for queue in &mut queues {
+            queue.explored = explored.remove(&queue.name);
+        }
+        let loop_cost_ns = session.experiment.loop_cost_ns();
+        if self.method.repeats.is_none() {
+            session.refine();
+        }
         let result = RunResult {
-            queues: session.experiment.profiles(),
-            loop_cost_ns: session.experiment.loop_cost_ns(),
+            queues,
+            loop_cost_ns,
             interrupted: interrupt::requested(),
             ..session.result(0)
         };

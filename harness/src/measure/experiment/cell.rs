@@ -3,6 +3,8 @@
 //! Slices within a repeat share a process and a moment, so they are far from independent. Each repeat
 //! therefore gives one number for each figure, and intervals come from the spread between repeats.
 
+use std::collections::HashMap;
+
 use fifolab_check::Contract;
 use fifolab_report::result::{Calls, Check, Estimate, Latency, Measurement, Verdict};
 use hdrhistogram::Histogram;
@@ -11,25 +13,48 @@ use crate::measure::best_retry::RetrySearch;
 use crate::measure::failure::{Failure, FailureKind};
 use crate::measure::probe::latency::{Counts, Latencies, SIGNIFICANT_DIGITS};
 use crate::measure::runner::Sample;
-use crate::scenario::timed::Assignment;
+use crate::scenario::timed::{Assignment, Retry};
 
 pub(super) struct Cell {
     /// An index into the run's entrants.
     pub(super) entrant: usize,
-    bound: Option<usize>,
+    pub(super) bound: Option<usize>,
     pub(super) search: RetrySearch,
     pub(super) check: Check,
     /// Once a slice has failed, no more are played.
     pub(super) has_failed: bool,
+    /// One for each way of waiting that has been measured. The result has the best way's.
+    throughputs: HashMap<Retry, Throughput>,
+    pub(super) times: Latencies<Times>,
+}
+
+/// What the timed slices have shown, with one number for each repeat.
+#[derive(Clone, Default)]
+struct Throughput {
+    /// Items a second.
     rates: Vec<f64>,
     fairness: Vec<f64>,
     consumer_cpu: Vec<f64>,
-    pub(super) times: Latencies<Times>,
+}
+
+impl Throughput {
+    /// Adds the slices of one repeat, and returns their rate.
+    fn add(&mut self, samples: &[&Sample], assignments: &[Assignment]) -> f64 {
+        let total = |part: fn(&Sample) -> f64| samples.iter().copied().map(part).sum::<f64>();
+        let rate = total(|it| it.items) / total(|it| it.seconds);
+        self.rates.push(rate);
+        let cpu_seconds: Option<f64> = samples.iter().map(|it| it.consumer_cpu_seconds).sum();
+        (self.consumer_cpu).extend(cpu_seconds.map(|cpu| (cpu / total(|it| it.seconds)).min(1.0)));
+        let of_thread = |thread: usize| samples.iter().map(|it| it.operations[thread]).sum();
+        let operations: Vec<u64> = (0..assignments.len()).map(of_thread).collect();
+        self.fairness.extend(fairness(assignments, &operations));
+        rate
+    }
 }
 
 /// The slices of one repeat.
 pub(super) struct Repeat {
-    pub(super) samples: Vec<Sample>,
+    pub(super) samples: Vec<(Retry, Sample)>,
     times: Latencies<Histogram<u64>>,
 }
 
@@ -74,9 +99,7 @@ impl Cell {
             search,
             check: Check::new(Verdict::Unknown, contract, Some(unchecked)),
             has_failed: false,
-            rates: Vec::new(),
-            fairness: Vec::new(),
-            consumer_cpu: Vec::new(),
+            throughputs: HashMap::new(),
             times: Latencies::from_fn(Times::new),
         }
     }
@@ -99,33 +122,45 @@ impl Cell {
         }
     }
 
+    /// Adds a repeat, which has slices for each way of waiting that remains. It is also a pass of the
+    /// search, so the way is chosen by the very slices that are reported.
     pub(super) fn add(&mut self, repeat: &Repeat, assignments: &[Assignment]) {
-        let samples = || repeat.samples.iter();
-        let total = |part: fn(&Sample) -> f64| samples().map(part).sum::<f64>();
-        self.rates
-            .push(total(|it| it.items) / total(|it| it.seconds));
-        let cpu_seconds: Option<f64> = samples().map(|it| it.consumer_cpu_seconds).sum();
-        (self.consumer_cpu).extend(cpu_seconds.map(|cpu| (cpu / total(|it| it.seconds)).min(1.0)));
-        let of_thread = |thread: usize| samples().map(|it| it.operations[thread]).sum();
-        let operations: Vec<u64> = (0..assignments.len()).map(of_thread).collect();
-        self.fairness.extend(fairness(assignments, &operations));
+        let rate = |way| {
+            let samples = repeat.samples.iter().filter(|it| it.0 == way);
+            let samples = Vec::from_iter(samples.map(|it| &it.1));
+            let throughput = self.throughputs.entry(way).or_default();
+            throughput.add(&samples, assignments)
+        };
+        let rates = Vec::from_iter(self.search.ways().into_iter().map(rate));
+        self.search.record_pass(&rates, true);
         self.times.combine(&repeat.times, Times::add);
+    }
+
+    /// The items a second in each repeat.
+    pub(super) fn rates(&self) -> Vec<f64> {
+        self.best_throughput().rates
+    }
+
+    fn best_throughput(&self) -> Throughput {
+        let best = self.throughputs.get(&self.search.best());
+        best.cloned().unwrap_or_default()
     }
 
     /// The measurement so far, as yet compared with no other.
     pub(super) fn measurement(&self, queue: &str, calls: Calls, step_ns: u64) -> Measurement {
+        let best = self.best_throughput();
         Measurement {
             queue: queue.to_owned(),
             capacity: self.bound,
-            throughput: Estimate::of(self.rates.iter().copied()),
-            samples: self.rates.clone(),
+            throughput: Estimate::of(best.rates.iter().copied()),
+            samples: best.rates,
             versus: None,
             enqueue: self.times.enqueue.summary(step_ns),
             dequeue: self.times.dequeue.summary(step_ns),
             transit: self.times.transit.summary(step_ns),
-            fairness: Estimate::of(self.fairness.iter().copied()),
+            fairness: Estimate::of(best.fairness),
             wait: (calls == Calls::Try).then(|| format!("{:?}", self.search.best()).to_lowercase()),
-            consumer_cpu: Estimate::of(self.consumer_cpu.iter().copied()),
+            consumer_cpu: Estimate::of(best.consumer_cpu),
             check: self.check.clone(),
         }
     }

@@ -39,6 +39,22 @@ impl Experiment {
         })
     }
 
+    /// How far the widest interval of a ratio in `heat` reaches, as a share of that ratio. A queue with
+    /// no baseline is set against the first queue. Under a fixed load, throughput decides nothing.
+    pub(super) fn widest_reach(&self, heat: &Heat) -> f64 {
+        let is_measured = |cell: &&Cell| !cell.has_failed && !self.is_out[cell.entrant];
+        let cells = || heat.cells.iter().filter(is_measured);
+        let reach = |cell: &Cell| {
+            let baseline = cells().find(|it| self.name(it.entrant) == baseline_for(cell.bound));
+            let (ratio, _) = paired_ratio(&cell.rates(), &baseline.or(cells().next())?.rates())?;
+            Some((ratio.high - ratio.low) / 2.0 / ratio.median)
+        };
+        match heat.placed.case.rate {
+            Some(_) => 0.0,
+            None => cells().filter_map(reach).fold(0.0, f64::max),
+        }
+    }
+
     fn measurement(&self, cell: &Cell, calls: Calls) -> Measurement {
         let mut measurement =
             cell.measurement(self.name(cell.entrant), calls, self.plan.clock_step_ns);
@@ -73,11 +89,15 @@ impl Experiment {
 }
 
 /// Bounded queues are compared with crossbeam's bounded one, and the rest with its unbounded one.
-fn versus_crossbeam(ours: &Measurement, all: &[Measurement]) -> Option<Versus> {
-    let name = match ours.capacity {
+fn baseline_for(capacity: Option<usize>) -> &'static str {
+    match capacity {
         Some(_) => "crossbeam-array",
         None => "crossbeam-seg",
-    };
+    }
+}
+
+fn versus_crossbeam(ours: &Measurement, all: &[Measurement]) -> Option<Versus> {
+    let name = baseline_for(ours.capacity);
     let baseline = (all.iter()).find(|other| other.queue == name && ours.queue != name)?;
     let (ratio, standing) = paired_ratio(&ours.samples, &baseline.samples)?;
     Some(Versus {

@@ -1,10 +1,10 @@
 //! The schedule of a whole run: every queue in every case, checked and measured.
 //!
 //! An experiment begins with a warm-up, which checks a recorded history of each queue in each case
-//! and finds its best way of waiting. Then come the *repeats*. Each repeat has fresh child processes,
-//! and goes through all the cases. Within a case the queues take turns, a slice at a time and in
-//! shuffled order. So rivals run milliseconds apart, while every figure samples the noise of the whole
-//! run, and many addresses.
+//! and rules out its poor ways of waiting. Then come the *repeats*. Each repeat has fresh child
+//! processes, and goes through all the cases. Within a case the queues take turns, a slice at a time
+//! and in shuffled order. So rivals run milliseconds apart, while every figure samples the noise of
+//! the whole run, and many addresses. Cases whose ratios are then still imprecise can have more repeats.
 //!
 //! This process never calls a queue. A queue that crashes or hangs is left out from then on, and the
 //! others go on.
@@ -14,6 +14,7 @@ mod findings;
 mod processes;
 mod protocol;
 mod server;
+mod warm_up;
 
 use std::time::Duration;
 
@@ -26,7 +27,7 @@ pub(crate) use processes::{Entrant, Program};
 pub(crate) use protocol::{Checking, Declared};
 pub(crate) use server::serve;
 
-use super::best_retry::{MOST_PASSES, RetrySearch};
+use super::best_retry::RetrySearch;
 use super::failure::{Failure, FailureKind};
 use super::runner::{Environment, Sample};
 use crate::platform::cores::CoreId;
@@ -35,10 +36,13 @@ use crate::scenario::timed::workload::Workload;
 use crate::scenario::timed::{Assignment, Retry, WorkSpeed};
 use cell::{Cell, Repeat};
 use processes::Processes;
-use protocol::{CheckOutcome, Conditions, Task};
+use protocol::{Conditions, Task};
 
 /// For each slice that gives a case's main figure, there is this share of one for its other figure.
 const LESSER_SHARE: usize = 4;
+
+/// A case is precise enough once no ratio's interval reaches further than this share of it.
+const WANTED_REACH: f64 = 0.04;
 
 /// What to measure, and how.
 pub(crate) struct Plan {
@@ -80,6 +84,13 @@ struct Heat {
 /// A heat, and a cell within it.
 type CellIndex = (usize, usize);
 
+/// What a repeat measures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Figures {
+    All,
+    Throughput,
+}
+
 impl Experiment {
     /// Asks which entrants can take part in which cases. No queue is called yet.
     pub(crate) fn new(
@@ -106,11 +117,12 @@ impl Experiment {
                 match processes.ask(entrant, Task::Fit(placed.clone()))? {
                     Ok(bound) => {
                         let contract = plan.contract.unwrap_or(queue.promises);
-                        let search = RetrySearch::among(match placed.case.calls {
+                        let ways: &[Retry] = match placed.case.calls {
                             Calls::Try => &plan.retries,
                             // This serves only a plain push that finds the queue full.
                             Calls::Blocking | Calls::Async => &[Retry::Backoff],
-                        });
+                        };
+                        let search = RetrySearch::among(ways, placed.is_crowded());
                         cells.push(Cell::new(entrant, bound, contract, search));
                     }
                     Err(reason) => {
@@ -148,75 +160,36 @@ impl Experiment {
         Some((&first.placed.case, &first.skipped.last()?.1))
     }
 
-    /// Records and checks a history of each queue in each case. `progress` is told of each case.
-    pub(crate) fn check(&mut self, how: &Checking, progress: impl Fn(&Case)) {
-        for heat in 0..self.heats.len() {
-            progress(&self.heats[heat].placed.case);
-            for cell in 0..self.heats[heat].cells.len() {
-                let task = |placed| Task::Check(placed, how.clone());
-                if let Some(CheckOutcome { check, unsaved }) = self.ask((heat, cell), task) {
-                    self.heats[heat].cells[cell].check = check;
-                    self.unsaved = self.unsaved.take().or(unsaved);
-                }
-            }
-        }
-    }
-
-    /// Finds each queue's best way of waiting in each case. Each pass goes through all the cases, so
-    /// that the choice rests on several states of the machine.
-    ///
-    /// A later program's queue waits as the entrant before it does. They are two builds of one queue,
-    /// and its callers do not change their way of waiting with each build.
-    pub(crate) fn choose_retries(&mut self) {
-        for _ in 0..MOST_PASSES {
-            for heat in 0..self.heats.len() {
-                for cell in 0..self.heats[heat].cells.len() {
-                    match &mut self.heats[heat].cells[..=cell] {
-                        [.., old, new]
-                            if self.processes.entrants[new.entrant].program > 0
-                                && old.entrant + 1 == new.entrant =>
-                        {
-                            new.search = old.search.clone();
-                        }
-                        _ => _ = self.try_retries((heat, cell)),
-                    }
-                }
-            }
-        }
-    }
-
-    fn try_retries(&mut self, at @ (heat, cell): CellIndex) -> Option<()> {
-        let placed = &self.heats[heat].placed;
-        let (length, is_open_loop) = (
-            placed.slice_length(self.plan.duration),
-            placed.case.rate.is_some(),
-        );
-        let (mut merits, mut has_waited) = (Vec::new(), is_open_loop);
-        for retry in self.heats[heat].cells[cell].search.candidates() {
-            if is_open_loop {
-                // The p90 ranks the ways as the p99 does, and is much steadier in one slice.
-                let mut trial = Repeat::new();
-                trial.add_times(&self.ask(at, |it| Task::Latency(it, retry, length))?, 1);
-                merits.push(1.0 / trial.transit_ns(0.9).max(1) as f64);
-            } else {
-                let sample: Sample = self.ask(at, |it| Task::Throughput(it, retry, length))?;
-                merits.push(sample.items_per_second());
-                has_waited |= sample.has_waited;
-            }
-        }
-        let search = &mut self.heats[heat].cells[cell].search;
-        (!merits.is_empty()).then(|| search.record_pass(&merits, has_waited))
-    }
-
     /// Plays one repeat of every case. `progress` is told of each case.
     pub(crate) fn repeat(&mut self, progress: impl Fn(&Case)) {
+        self.repeat_heats(0..self.heats.len(), Figures::All, progress);
+    }
+
+    /// Plays one more repeat of the cases whose ratios are imprecise, and tells whether there were
+    /// any. `progress` is told of each case.
+    pub(crate) fn refine(&mut self, progress: impl Fn(&Case)) -> bool {
+        let is_imprecise = |&heat: &usize| self.widest_reach(&self.heats[heat]) > WANTED_REACH;
+        let imprecise = Vec::from_iter((0..self.heats.len()).filter(is_imprecise));
+        let has_any = !imprecise.is_empty();
+        if has_any {
+            self.repeat_heats(imprecise, Figures::Throughput, progress);
+        }
+        has_any
+    }
+
+    fn repeat_heats(
+        &mut self,
+        heats: impl IntoIterator<Item = usize>,
+        figures: Figures,
+        progress: impl Fn(&Case),
+    ) {
         self.processes.renew(self.rng.u64(..));
         let round_trip = self.ask_the_machine(Task::RoundTrip);
         self.round_trips_ns
             .extend(round_trip.and_then(|nanos: Option<f64>| nanos));
-        for heat in 0..self.heats.len() {
+        for heat in heats {
             progress(&self.heats[heat].placed.case);
-            let repeats = self.take_turns(heat);
+            let repeats = self.take_turns(heat, figures);
             if interrupt::requested() {
                 return;
             }
@@ -232,7 +205,7 @@ impl Experiment {
     }
 
     /// Has the queues of one heat take turns, and returns each one's slices.
-    fn take_turns(&mut self, heat: usize) -> Vec<Repeat> {
+    fn take_turns(&mut self, heat: usize, figures: Figures) -> Vec<Repeat> {
         let Heat { placed, cells, .. } = &self.heats[heat];
         let length = placed.slice_length(self.plan.duration);
         let turns = (self.plan.duration.div_duration_f64(length).round() as usize).max(1);
@@ -241,19 +214,24 @@ impl Experiment {
             Some(_) => (LESSER_SHARE, 1),
             None => (1, LESSER_SHARE),
         };
-        let retries: Vec<Retry> = cells.iter().map(|cell| cell.search.best()).collect();
+        let best = Vec::from_iter(cells.iter().map(|cell| cell.search.best()));
+        let timed_turns = turns.div_ceil(throughput_gap);
+        let schedule = |cell: &Cell| deal(&cell.search.ways(), timed_turns, &mut self.rng);
+        let schedules = Vec::from_iter(cells.iter().map(schedule));
         let mut repeats = Vec::from_iter(cells.iter().map(|_| Repeat::new()));
         let mut order: Vec<usize> = (0..cells.len()).collect();
         for turn in (0..turns).take_while(|_| !interrupt::requested()) {
             self.rng.shuffle(&mut order);
             for &cell in order.iter().filter(|_| turn % throughput_gap == 0) {
-                let task = |placed| Task::Throughput(placed, retries[cell], length);
-                repeats[cell]
-                    .samples
-                    .extend(self.ask::<Sample>((heat, cell), task));
+                for &way in &schedules[cell][turn / throughput_gap] {
+                    let task = |placed| Task::Throughput(placed, way, length);
+                    let sample = self.ask::<Sample>((heat, cell), task);
+                    repeats[cell].samples.extend(sample.map(|it| (way, it)));
+                }
             }
-            for &cell in order.iter().filter(|_| turn % latency_gap == 0) {
-                let task = |placed| Task::Latency(placed, retries[cell], length);
+            let times_calls = figures == Figures::All && turn % latency_gap == 0;
+            for &cell in order.iter().filter(|_| times_calls) {
+                let task = |placed| Task::Latency(placed, best[cell], length);
                 if let Some(times) = self.ask((heat, cell), task) {
                     repeats[cell].add_times(&times, self.plan.clock_step_ns);
                 }
@@ -274,6 +252,7 @@ impl Experiment {
                 promises: queue.promises,
                 memory: self.probe(entrant, Task::Memory).flatten(),
                 freezes: self.probe(entrant, Task::Blocking).flatten(),
+                explored: None,
             }
         };
         entrants.map(profile).collect()
@@ -353,4 +332,13 @@ impl Experiment {
     fn name(&self, entrant: usize) -> &str {
         &self.processes.entrants[entrant].queue.name
     }
+}
+
+/// Shares out a queue's `turns` among its `ways` of waiting, in a random order. Each way gets the same
+/// number of slices, so some turns may have more than one.
+fn deal(ways: &[Retry], turns: usize, rng: &mut fastrand::Rng) -> Vec<Vec<Retry>> {
+    let mut slices = ways.repeat(turns.div_ceil(ways.len()));
+    rng.shuffle(&mut slices);
+    let of_turn = |turn| slices.iter().copied().skip(turn).step_by(turns).collect();
+    (0..turns).map(of_turn).collect()
 }
