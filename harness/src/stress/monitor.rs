@@ -17,7 +17,7 @@ use super::turns::{TurnTaker, Turns};
 use crate::scenario::Monitor;
 use crate::scenario::record::Stamper;
 use crate::workers::barrier::waste_cycles;
-use crate::workers::{Call, Stalls, Worker};
+use crate::workers::{Call, Stalls, Worker, yield_briefly};
 
 /// A thread that only pushes, or only pops, gets nowhere until the other side runs. After this
 /// many refusals in a row it naps, in case that side is waiting for its core.
@@ -25,8 +25,10 @@ const REFUSALS_BEFORE_A_NAP: u32 = 24;
 const MOST_NAPS: u32 = 16;
 const NAP: Duration = Duration::from_micros(10);
 
-/// An idle thread spins this often if it has a core to itself. Then it naps, for ever longer.
+/// An idle thread spins this often if it has a core to itself. Then it yields, and then it naps.
 const IDLE_SPINS: u32 = 500;
+/// Each nap lasts the time that the thread has been idle, divided by this.
+const IDLE_TIME_PER_NAP: u32 = 16;
 const LONGEST_IDLE_NAP: Duration = Duration::from_millis(2);
 
 /// The longest pause in microseconds, with enough retries to poll for about as long.
@@ -102,6 +104,7 @@ pub(super) struct CoreMonitor<'a> {
     steps: Cell<u32>,
     refusals_in_a_row: Cell<u32>,
     naps_left: Cell<u32>,
+    idle_since: Cell<Instant>,
     turn_taker: RefCell<Option<TurnTaker>>,
 }
 
@@ -124,6 +127,7 @@ impl<'a> CoreMonitor<'a> {
             steps: 0.into(),
             refusals_in_a_row: 0.into(),
             naps_left: 0.into(),
+            idle_since: Instant::now().into(),
             turn_taker: None.into(),
         }
     }
@@ -227,9 +231,15 @@ impl Monitor for CoreMonitor<'_> {
         if let Some(taker) = &*self.turn_taker.borrow() {
             taker.stand_aside();
         }
-        match times.checked_sub(if self.has_own_core { IDLE_SPINS } else { 0 }) {
-            None => spin_loop(),
-            Some(naps) => thread::sleep((NAP * (1 + naps / 8).min(1000)).min(LONGEST_IDLE_NAP)),
+        // A caller that has been refused counts from one.
+        if times <= 1 {
+            self.idle_since.set(Instant::now());
+        }
+        if self.has_own_core && times < IDLE_SPINS {
+            spin_loop();
+        } else if !yield_briefly(self.idle_since.get()) {
+            let nap = self.idle_since.get().elapsed() / IDLE_TIME_PER_NAP;
+            thread::sleep(nap.clamp(NAP, LONGEST_IDLE_NAP));
         }
         ControlFlow::Continue(())
     }

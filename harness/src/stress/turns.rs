@@ -21,6 +21,7 @@ use fifolab_check::Side;
 use crate::platform::futex;
 use crate::platform::signals::{Stepper, Stop, Stretch, Until};
 use crate::scenario::{Ending, Scenario, Step, Wait, pick};
+use crate::workers::yield_briefly;
 
 /// Each thread has one bit of a word.
 pub(super) const MOST_THREADS: usize = 32;
@@ -135,7 +136,8 @@ impl Turns {
 
     fn wait(&self, thread: u32) {
         self.ready.fetch_or(1 << thread, Relaxed);
-        let (mut seen, mut since) = ((NOBODY, 0), Instant::now());
+        let began = Instant::now();
+        let (mut seen, mut since) = ((NOBODY, 0), began);
         loop {
             let holder = self.holder.load(Relaxed);
             if holder == thread {
@@ -154,7 +156,9 @@ impl Turns {
             };
             let bit = 1_u32.checked_shl(holder).unwrap_or(0);
             if self.ready.load(Relaxed) & bit != 0 && since.elapsed() < patience {
-                futex::wait(&self.holder, holder, LONGEST_CALL);
+                if !yield_briefly(began) {
+                    futex::wait(&self.holder, holder, LONGEST_CALL);
+                }
             } else if self.hand_over(holder, thread) {
                 self.ready.fetch_and(!bit, Relaxed);
             }

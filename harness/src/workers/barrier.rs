@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::yield_briefly;
+
 /// Longer than a sleeping thread takes to wake, or two threads would take turns to fall asleep.
 const SPIN: Duration = Duration::from_micros(200);
 const NAP: Duration = Duration::from_micros(20);
@@ -47,7 +49,8 @@ impl Barrier {
             if give_up() {
                 return false;
             }
-            if since.get_or_insert_with(Instant::now).elapsed() >= self.spin {
+            let since = *since.get_or_insert_with(Instant::now);
+            if since.elapsed() >= self.spin && !yield_briefly(since) {
                 thread::sleep(NAP);
             }
         }

@@ -25,6 +25,7 @@ mod running;
 mod thread;
 mod watchdog;
 mod worker;
+mod yielding;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -35,6 +36,7 @@ pub(crate) use pool::{Affinity, Pool};
 pub(crate) use running::Running;
 pub(crate) use watchdog::TICK;
 pub(crate) use worker::Worker;
+pub(crate) use yielding::yield_briefly;
 
 pub(crate) use crate::platform::signals::Stalls;
 
