@@ -172,8 +172,11 @@ impl Bench {
             let samples: Vec<Sample> = samples.collect::<Result<_, _>>()?;
             let merits: Vec<f64> = samples.iter().map(Sample::items_per_second).collect();
             search.record_pass(&merits, samples.iter().any(|it| it.has_waited));
+            if search.is_settled() {
+                break;
+            }
         }
-        prepared.retry = search.best();
+        prepared.retry = search.settle();
         Ok(prepared)
     }
 }

@@ -71,10 +71,11 @@ impl RetrySearch {
         self.0[(1..self.0.len()).fold(0, better)].0
     }
 
-    /// Ends the search with the best way so far.
-    pub(super) fn settle(&mut self) {
+    /// Ends the search with the best way so far, and returns it.
+    pub(super) fn settle(&mut self) -> Retry {
         let best = self.best();
         self.0.retain(|&(way, _)| way == best);
+        best
     }
 
     /// How far `way` was ahead of `other` in each pass, with the preferred one given its head start.
@@ -111,8 +112,7 @@ mod tests {
             search.record_pass(&merits, true);
             passes += 1;
         }
-        search.settle();
-        (search.ways()[0], passes)
+        (search.settle(), passes)
     }
 
     fn favouring(best: Retry, gain: f64, way: Retry) -> f64 {

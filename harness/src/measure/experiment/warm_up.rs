@@ -51,7 +51,9 @@ impl Experiment {
             }
         }
         for heat in self.heats.iter_mut().filter(|heat| must_settle(heat)) {
-            heat.cells.iter_mut().for_each(|cell| cell.search.settle());
+            heat.cells
+                .iter_mut()
+                .for_each(|cell| _ = cell.search.settle());
         }
     }
 
