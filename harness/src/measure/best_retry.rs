@@ -11,8 +11,10 @@ use crate::scenario::timed::Retry;
 
 /// With fewer passes, their scatter says too little.
 pub(super) const FEWEST_PASSES: usize = 3;
-/// Before this many passes, a way drops out only if another is surely `CLEAR_GAIN` times as good.
+/// A search that must be [settled](RetrySearch::settle) before the measuring begins gets this many.
 pub(super) const ENOUGH_PASSES: usize = 10;
+/// Before this many passes, a way drops out only if another is surely `CLEAR_GAIN` times as good.
+const MANY_PASSES: usize = 50;
 const CLEAR_GAIN: f64 = 1.1;
 /// A way is chosen over one that is preferred only if it is this many times as good.
 const LEAST_GAIN: f64 = 1.02;
@@ -50,8 +52,8 @@ impl RetrySearch {
         let needed_lead = match self.0[0].1.len() {
             1 if !has_waited => return self.0.truncate(1),
             ..FEWEST_PASSES => return,
-            FEWEST_PASSES..ENOUGH_PASSES => -CLEAR_GAIN.ln(),
-            ENOUGH_PASSES.. => 0.0,
+            FEWEST_PASSES..MANY_PASSES => -CLEAR_GAIN.ln(),
+            MANY_PASSES.. => 0.0,
         };
         for way in (0..self.0.len()).rev() {
             let is_beaten_by =
@@ -105,7 +107,7 @@ mod tests {
 
     /// The winner, and how many passes it took, if `merit(pass, way)` is what each slice shows.
     fn search(is_crowded: bool, mut merit: impl FnMut(usize, Retry) -> f64) -> (Retry, usize) {
-        const MOST_PASSES: usize = 30;
+        const MOST_PASSES: usize = MANY_PASSES + 10;
         let (mut search, mut passes) = (RetrySearch::among(&Retry::ALL, is_crowded), 0);
         while !search.is_settled() && passes < MOST_PASSES {
             let merits = Vec::from_iter(search.ways().into_iter().map(|way| merit(passes, way)));
@@ -145,7 +147,7 @@ mod tests {
     #[test]
     fn among_equals_the_quickest_to_notice_an_item_wins() {
         let merit = |_, way| favouring(Retry::Delay, 1.01, way);
-        assert_eq!(search(false, merit), (Retry::Spin, ENOUGH_PASSES));
+        assert_eq!(search(false, merit), (Retry::Spin, MANY_PASSES));
         assert_eq!(search(true, merit).0, Retry::Yield);
         assert_eq!(search(false, |_, _| 0.0).0, Retry::Spin);
     }

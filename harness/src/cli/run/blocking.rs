@@ -1,7 +1,7 @@
 //! Asks the explorer whether a stopped thread can hold up the others, for `run --explore`.
 //!
-//! The freeze test stops a thread wherever a signal happens to land. The explorer stops it before each
-//! atomic operation in turn, so it also finds a point that a signal would seldom hit.
+//! The freeze test stops a thread wherever a signal happens to land. The explorer stops it at
+//! atomic operations of its own choice, so it also finds a point that a signal would seldom hit.
 
 use std::collections::HashMap;
 use std::time::Duration;

@@ -216,7 +216,7 @@ impl Experiment {
         };
         let best = Vec::from_iter(cells.iter().map(|cell| cell.search.best()));
         let timed_turns = turns.div_ceil(throughput_gap);
-        let schedule = |cell: &Cell| deal(&cell.search.ways(), timed_turns, &mut self.rng);
+        let schedule = |cell: &Cell| deal(&cell.search, timed_turns, &mut self.rng);
         let schedules = Vec::from_iter(cells.iter().map(schedule));
         let mut repeats = Vec::from_iter(cells.iter().map(|_| Repeat::new()));
         let mut order: Vec<usize> = (0..cells.len()).collect();
@@ -334,11 +334,14 @@ impl Experiment {
     }
 }
 
-/// Shares out a queue's `turns` among its `ways` of waiting, in a random order. Each way gets the same
-/// number of slices, so some turns may have more than one.
-fn deal(ways: &[Retry], turns: usize, rng: &mut fastrand::Rng) -> Vec<Vec<Retry>> {
-    let mut slices = ways.repeat(turns.div_ceil(ways.len()));
-    rng.shuffle(&mut slices);
-    let of_turn = |turn| slices.iter().copied().skip(turn).step_by(turns).collect();
-    (0..turns).map(of_turn).collect()
+/// The ways of waiting that a queue plays in each of its `turns`. The best so far is played in every
+/// turn, since it is likely to be the one reported. Each other way is played once.
+fn deal(search: &RetrySearch, turns: usize, rng: &mut fastrand::Rng) -> Vec<Vec<Retry>> {
+    let best = search.best();
+    let mut dealt = vec![vec![best]; turns];
+    for way in search.ways().into_iter().filter(|&way| way != best) {
+        let turn = &mut dealt[rng.usize(..turns)];
+        turn.insert(rng.usize(..=turn.len()), way);
+    }
+    dealt
 }

@@ -51,9 +51,9 @@ impl Experiment {
             }
         }
         for heat in self.heats.iter_mut().filter(|heat| must_settle(heat)) {
-            heat.cells
-                .iter_mut()
-                .for_each(|cell| _ = cell.search.settle());
+            for cell in &mut heat.cells {
+                cell.search.settle();
+            }
         }
     }
 
