@@ -11,7 +11,7 @@ use fastrand::Rng;
 use fifolab_check::Side;
 use fifolab_explore::{Execution, Explorer, Failure, Limit, Program, Progress, Search, Threads};
 
-use crate::scenario::{Ending, Fixture, Generator, Monitor, Scenario, Script, Step, Wait};
+use crate::scenario::{Ending, Fixture, Generator, Monitor, Scenario, Script, Step, Wait, pick};
 use crate::workers::Call;
 use crate::{Capacities, Subject};
 
@@ -24,6 +24,11 @@ const ENDS_KEPT: usize = 2;
 /// How many items before an end a scenario may start. Ordinary scenarios reach an end that is this
 /// near the start.
 const REACH: usize = 3;
+
+/// How many items before an end a scenario starts, and how many are inside by then. Most scenarios
+/// have only one or two calls a thread, so most start at the very end and with nothing in the way.
+const DISTANCES: [usize; 8] = [0, 0, 0, 0, 1, 1, 2, REACH];
+const PREFILLS: [usize; 8] = [0, 0, 0, 0, 1, 1, 2, REACH];
 
 /// One scenario in this many starts near an end.
 const ODDS: u8 = 4;
@@ -99,9 +104,9 @@ impl BlockEnds {
         if count == 0 || scenario.capacity == 0 || rng.u8(..ODDS) != 0 {
             return;
         }
-        let (chosen, distance) = (rng.usize(..count), rng.usize(..=REACH));
+        let (chosen, distance) = (rng.usize(..count), pick(&DISTANCES, rng));
         (scenario.advance, scenario.prefill) = match self.passing.get(chosen) {
-            Some(end) => (end - distance, rng.usize(..=REACH.min(scenario.capacity))),
+            Some(end) => (end - distance, pick(&PREFILLS, rng).min(scenario.capacity)),
             None => (0, self.filling[chosen - self.passing.len()] - distance),
         };
     }

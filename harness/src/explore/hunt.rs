@@ -59,6 +59,8 @@ const DEEP_BUDGET: u64 = 200;
 const MOST_DOUBLINGS: u32 = 8;
 /// A long scenario is slow to run, so its budget is divided by one more for each this many steps.
 const STEPS_AT_FULL_BUDGET: usize = 70;
+/// An item that is moved before the race begins is quicker than a step, so this many count as one.
+const STARTING_ITEMS_PER_STEP: usize = 2;
 
 /// A round that is drawn again carries on from the bound that it had reached, if it is among this
 /// many that are remembered.
@@ -155,7 +157,9 @@ impl<'a> Exploration<'a> {
                 Some(number) => DEEP_BUDGET << number.trailing_zeros().min(MOST_DOUBLINGS),
                 None => QUICK_BUDGET,
             };
-            let cost = 1 + program.scenario.steps().count() / STEPS_AT_FULL_BUDGET;
+            let scenario = &program.scenario;
+            let start = (scenario.advance + scenario.prefill) / STARTING_ITEMS_PER_STEP;
+            let cost = 1 + (start + scenario.steps().count()) / STEPS_AT_FULL_BUDGET;
             let limit = Limit {
                 executions: budget.div_ceil(cost as u64),
                 deadline,
