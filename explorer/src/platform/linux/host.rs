@@ -3,10 +3,12 @@
 //! It is started without the standard library, so those variables are as a new thread finds them.
 
 use std::arch::asm;
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
 use std::io;
 use std::mem::MaybeUninit;
 use std::ptr::null_mut;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
 use crate::error::Error;
 
@@ -23,10 +25,42 @@ pub(super) fn thread_pointer() -> usize {
     pointer
 }
 
-/// What a host and its owner share. Each writes only before it posts the other's semaphore.
+/// Lets one thread wait for another, once, without calling any library.
+///
+/// A host can be preempted just after it has announced itself, and run on when a fiber already has
+/// its variables. If it then called `sem_wait` or `syscall`, the shim would take it for that fiber.
+#[derive(Default)]
+struct Latch(AtomicU32);
+
+impl Latch {
+    fn open(&self) {
+        // Release: pairs with the Acquire in `wait`.
+        self.0.store(1, Release);
+        self.futex(libc::FUTEX_WAKE, 1);
+    }
+
+    fn wait(&self) {
+        // Acquire: pairs with the Release in `open`.
+        while self.0.load(Acquire) == 0 {
+            self.futex(libc::FUTEX_WAIT, 0);
+        }
+    }
+
+    fn futex(&self, operation: c_int, value: u32) {
+        // SAFETY: a wait without a timeout and a wake only read the word, which is valid.
+        unsafe {
+            asm!("syscall", inout("rax") libc::SYS_futex => _, in("rdi") self.0.as_ptr(),
+                in("esi") operation | libc::FUTEX_PRIVATE_FLAG, in("edx") value, in("r10") 0_usize,
+                out("rcx") _, out("r11") _, options(nostack));
+        }
+    }
+}
+
+/// What a host and its owner share. The host writes only before it opens `started`.
+#[derive(Default)]
 struct Shared {
-    started: libc::sem_t,
-    released: libc::sem_t,
+    started: Latch,
+    released: Latch,
     thread_pointer: usize,
     /// The loader's numbers of some modules, which the host replaces with its blocks of them.
     blocks: Vec<usize>,
@@ -42,17 +76,13 @@ pub(super) struct Host {
 
 impl Host {
     pub(super) fn start(modules: Vec<usize>) -> Result<Self, Error> {
-        // SAFETY: all zeroes is a valid semaphore. `shared` stays allocated until the thread is joined,
-        // and its results are read only after the thread has posted `started`.
+        // SAFETY: `shared` stays allocated until the thread is joined, and its results are read only
+        // after the thread has opened `started`.
         unsafe {
             let shared = Box::into_raw(Box::new(Shared {
-                started: std::mem::zeroed(),
-                released: std::mem::zeroed(),
-                thread_pointer: 0,
                 blocks: modules,
+                ..Shared::default()
             }));
-            libc::sem_init(&raw mut (*shared).started, 0, 0);
-            libc::sem_init(&raw mut (*shared).released, 0, 0);
             let mut thread = 0;
             let status = libc::pthread_create(&mut thread, null_mut(), sleep, shared.cast());
             if status != 0 {
@@ -61,7 +91,7 @@ impl Host {
                     io::Error::from_raw_os_error(status),
                 ));
             }
-            while libc::sem_wait(&raw mut (*shared).started) != 0 {}
+            (*shared).started.wait();
             Ok(Self {
                 thread,
                 shared,
@@ -84,8 +114,8 @@ extern "C" fn sleep(shared: *mut c_void) -> *mut c_void {
         for block in &mut (*shared).blocks {
             *block = __tls_get_addr(&[*block, 0]);
         }
-        libc::sem_post(&raw mut (*shared).started);
-        while libc::sem_wait(&raw mut (*shared).released) != 0 {}
+        (*shared).started.open();
+        (*shared).released.wait();
     }
     null_mut()
 }
@@ -94,7 +124,7 @@ impl Drop for Host {
     fn drop(&mut self) {
         // SAFETY: the thread is joined once, and `shared` is freed only after that.
         unsafe {
-            libc::sem_post(&raw mut (*self.shared).released);
+            (*self.shared).released.open();
             libc::pthread_join(self.thread, null_mut());
             drop(Box::from_raw(self.shared));
         }
