@@ -11,7 +11,7 @@ use std::time::Duration;
 use crossbeam_utils::CachePadded;
 use fifolab_check::{Settings, Side};
 
-use super::{Payload, Queue, Refused, Shape};
+use super::{Payload, Queue, Refused, Shape, call_site};
 use crate::platform::signals::Stepper;
 
 /// One of a queue's own handles. It is padded, since handles often write a cached index.
@@ -170,10 +170,10 @@ impl Calls {
         let about = queue.about();
         let mut calls = Self::new::<_, _, u64>(move |shape| queue.open(shape));
         calls.push.immediate = Some(Box::new(|handle, id| {
-            Q::push(handle.get(), id).map_err(|_| Refused::Either)
+            call_site::push(&Q::push, handle.get(), id).map_err(|_| Refused::Either)
         }));
         calls.pop.immediate = Some(Box::new(|handle, ()| {
-            Q::pop(handle.get()).ok_or(Refused::Either)
+            call_site::pop(&Q::pop, handle.get()).ok_or(Refused::Either)
         }));
         if about.has_batches {
             calls.push_batch = Some(Box::new(|handle, ids| Q::push_batch(handle.get(), ids)));

@@ -9,6 +9,7 @@ mod about;
 mod adapter;
 mod answer;
 mod borrowed;
+pub(crate) mod call_site;
 mod calls;
 mod item;
 mod ledger;

@@ -2,7 +2,7 @@
 //!
 //! Its functions are static, so the measuring loops can inline them.
 
-use super::{About, Item, Shape};
+use super::{About, Item, Shape, call_site};
 
 /// How to make a queue and call it.
 ///
@@ -62,14 +62,14 @@ pub trait Queue<T: Item = u64>: Send + Sync + 'static {
     /// It may leave anything in the vector.
     #[inline]
     fn push_batch(producer: &mut Self::Producer, items: &mut Vec<T>) -> usize {
-        let pushed = |item: &T| Self::push(producer, *item).is_ok();
+        let pushed = |item: &T| call_site::push(&Self::push, producer, *item).is_ok();
         items.drain(..).take_while(pushed).count()
     }
 
     /// Appends up to `most` items to `into`, which has room for them.
     #[inline]
     fn pop_batch(consumer: &mut Self::Consumer, most: usize, into: &mut Vec<T>) {
-        into.extend((0..most).map_while(|_| Self::pop(consumer)));
+        into.extend((0..most).map_while(|_| call_site::pop(&Self::pop, consumer)));
     }
 
     /// Adds an item, evicting and returning the oldest if the queue is full.

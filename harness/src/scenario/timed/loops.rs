@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::client::moved;
 use super::{Assignment, Client, Pacer, Role, hot_loop, shapes};
-use crate::subject::{Item, Queue};
+use crate::subject::{Item, Queue, call_site};
 
 /// Makes fresh queues of some capacity, and returns a client for each assignment.
 pub(crate) type Opener = Arc<dyn Fn(usize, &[Assignment]) -> Vec<Box<dyn Client>> + Send + Sync>;
@@ -105,14 +105,26 @@ impl<Q: Queue<T>, T: Item> Handles<Q, T> {
 
     #[inline(always)]
     fn push_one(&mut self, id: u64) -> Option<u64> {
-        Q::push(assigned(&mut self.producer), T::carrying(id)).ok()?;
+        call_site::push(&Q::push, assigned(&mut self.producer), T::carrying(id)).ok()?;
         Some(1)
     }
 
     #[inline(always)]
     fn pop_one(&mut self, sum: &mut u64) -> Option<u64> {
-        *sum = sum.wrapping_add(Q::pop(assigned(&mut self.consumer))?.id());
+        let item = call_site::pop(&Q::pop, assigned(&mut self.consumer))?;
+        *sum = sum.wrapping_add(item.id());
         Some(1)
+    }
+
+    // A method that is passed by name gets a wrapper, which lacks its `#[inline(always)]`.
+    fn pusher() -> impl Fn(&mut Self, u64) -> Option<u64> {
+        #[inline(always)]
+        |handles, id| handles.push_one(id)
+    }
+
+    fn popper() -> impl Fn(&mut Self, &mut u64) -> Option<u64> {
+        #[inline(always)]
+        |handles, sum| handles.pop_one(sum)
     }
 }
 
@@ -127,12 +139,12 @@ trait CompiledLoops<T: Item>: Queue<T> + Sized {
         handles: &mut Handles<Self, T>,
         pacer: &mut Pacer,
     ) {
-        hot_loop::flat_out::<PUSHES, POPS, _>(handles, pacer, Handles::push_one, Handles::pop_one);
+        hot_loop::flat_out::<PUSHES, POPS, _>(handles, pacer, Handles::pusher(), Handles::popper());
     }
 
     #[inline(never)]
     fn singly(handles: &mut Handles<Self, T>, pacer: &mut Pacer) {
-        hot_loop::run(handles, pacer, Handles::push_one, Handles::pop_one);
+        hot_loop::run(handles, pacer, Handles::pusher(), Handles::popper());
     }
 
     #[inline(never)]
@@ -164,7 +176,7 @@ impl<Q: Queue<T>, T: Item> Client for Handles<Q, T> {
         if most > 1 {
             self.pop_batch(most);
             self.ids.extend(self.items.iter().map(T::id));
-        } else if let Some(item) = Q::pop(assigned(&mut self.consumer)) {
+        } else if let Some(item) = call_site::pop(&Q::pop, assigned(&mut self.consumer)) {
             self.ids.push(item.id());
         }
         &self.ids

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Adapter, Open};
 use crate::subject::answer::Attempted;
-use crate::subject::{About, Payload, Queue, Shape};
+use crate::subject::{About, Payload, Queue, Shape, call_site};
 
 /// An adapter's `try_push`, or `()` if it has none.
 pub trait TryPush<P, T>: Clone + Send + Sync + 'static {
@@ -35,14 +35,16 @@ impl<P, T, R: Attempted<()>, F: Fn(&mut P, T) -> R + Send + Sync + 'static> TryP
 {
     #[inline(always)]
     fn call(&self, producer: &mut P, item: T) -> bool {
-        self(producer, item).into_result().is_ok()
+        call_site::push(&**self, producer, item)
+            .into_result()
+            .is_ok()
     }
 }
 
 impl<C, T, R: Attempted<T>, F: Fn(&mut C) -> R + Send + Sync + 'static> TryPop<C, T> for Arc<F> {
     #[inline(always)]
     fn call(&self, consumer: &mut C) -> Option<T> {
-        self(consumer).into_result().ok()
+        call_site::pop(&**self, consumer).into_result().ok()
     }
 }
 

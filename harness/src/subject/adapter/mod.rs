@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(crate) use inlined::{TryPop, TryPush};
 
 use super::answer::Attempted;
-use super::{About, Calls, Payload, Shape, Tracked};
+use super::{About, Calls, Payload, Shape, Tracked, call_site};
 
 type Open<P, C> = Arc<dyn Fn(Shape) -> (Vec<P>, Vec<C>) + Send + Sync>;
 
@@ -123,7 +123,7 @@ impl<P: Send + 'static, C: Send + 'static, T: Payload, Push, Pop> Adapter<P, C, 
         let try_push = Arc::new(push);
         let push = Arc::clone(&try_push);
         self.calls.push.immediate = Some(Box::new(move |handle, word| {
-            push(handle.get(), T::from_word(word)).into_result()
+            call_site::push(&*push, handle.get(), T::from_word(word)).into_result()
         }));
         Adapter {
             about: self.about,
@@ -147,7 +147,9 @@ impl<P: Send + 'static, C: Send + 'static, T: Payload, Push, Pop> Adapter<P, C, 
         let try_pop = Arc::new(pop);
         let pop = Arc::clone(&try_pop);
         self.calls.pop.immediate = Some(Box::new(move |handle, ()| {
-            pop(handle.get()).into_result().map(T::into_word)
+            call_site::pop(&*pop, handle.get())
+                .into_result()
+                .map(T::into_word)
         }));
         Adapter {
             about: self.about,
