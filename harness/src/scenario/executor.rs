@@ -66,15 +66,14 @@ fn run<T>(mut future: Pin<&mut dyn Future<Output = T>>, mut polling: Polling) ->
             task.take_wake_up();
         } else if let Some(micros) = polling.cancel_after {
             if micros > 0 && !task.take_wake_up() {
-                thread::park_timeout(Duration::from_micros(micros.into()));
+                let limit = Duration::from_micros(micros.into());
+                Stepper::around_sleep(|| thread::park_timeout(limit));
             }
             // The caller drops the future next, and that runs the queue's code too.
             Stepper::note_entry();
             return None;
         } else {
-            while !task.take_wake_up() {
-                thread::park();
-            }
+            Stepper::around_sleep(|| task.await_wake_up());
         }
         if polling.changes_waker {
             task = PolledTask::new();
@@ -94,6 +93,12 @@ impl PolledTask {
             is_woken: AtomicBool::new(false),
             thread: thread::current(),
         })
+    }
+
+    fn await_wake_up(&self) {
+        while !self.take_wake_up() {
+            thread::park();
+        }
     }
 
     fn take_wake_up(&self) -> bool {

@@ -208,11 +208,21 @@ impl Turns {
         }
     }
 
-    /// Runs in a signal handler, where the thread has stopped in the middle of a call.
+    /// Runs in the middle of a call, and often in a signal handler.
     fn on_stop(&self, thread: u32, stop: Stop, rng: &mut Rng) {
-        if stop == Stop::BeforeSystemCall && rng.bool() {
-            return self.stand_aside(thread, rng);
+        match stop {
+            Stop::BeforeSleep => self.stand_aside(thread, rng),
+            Stop::AfterSleep => {
+                self.wait(thread);
+                self.note_progress(thread, false);
+            }
+            Stop::BeforeSystemCall if rng.bool() => self.stand_aside(thread, rng),
+            Stop::BeforeSystemCall | Stop::Reached => self.stall(thread, rng),
         }
+    }
+
+    /// Lets the other threads run for as long as they can.
+    fn stall(&self, thread: u32, rng: &mut Rng) {
         self.stopped.fetch_or(1 << thread, Relaxed);
         if self.pass(thread, true, rng) {
             self.stalls.fetch_add(1, Relaxed);
@@ -308,9 +318,9 @@ fn draw_stretch(step: Step, rng: &mut Rng) -> Stretch {
         Until::BeforeUpdate(update),
         Until::AfterUpdate(update),
     ];
-    // An async call enters the queue at each poll, and when it is cancelled.
+    // An async call enters the queue again at each spurious poll, and once it is woken or cancelled.
     let later_entries = match step.wait() {
-        Wait::Async(polling) => polling.spurious_polls + u8::from(polling.cancel_after.is_some()),
+        Wait::Async(polling) => polling.spurious_polls + 1,
         _ => 0,
     };
     Stretch {

@@ -85,6 +85,9 @@ pub(crate) enum Until {
 pub(crate) enum Stop {
     Reached,
     BeforeSystemCall,
+    /// The thread is about to [sleep](Stepper::around_sleep), and its stretch has yet to begin.
+    BeforeSleep,
+    AfterSleep,
 }
 
 /// What [`preempted`] needs to know of a race, as one of its threads sees it. A signal handler calls

@@ -17,5 +17,9 @@ impl Stepper {
 
     pub(crate) fn note_entry() {}
 
+    pub(crate) fn around_sleep(sleep: impl FnOnce()) {
+        sleep();
+    }
+
     pub(crate) fn disarm(&self) {}
 }

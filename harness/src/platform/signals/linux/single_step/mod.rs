@@ -117,6 +117,20 @@ impl Stepper {
         unsafe { asm!("pushfq", "or qword ptr [rsp], {flag}", "popfq", flag = const TRAP_FLAG) };
     }
 
+    /// Runs `sleep`, in which the calling thread waits for another between two entries. If stepping
+    /// is to begin at a later entry, the callback runs before and after, and the thread stays armed.
+    pub(crate) fn around_sleep(sleep: impl FnOnce()) {
+        let is_armed = !cfg!(fifolab_instrumented) && ENTRIES_LEFT.get() > 0;
+        let Some(stepping) = is_armed.then(|| STEPPING.get()).flatten() else {
+            return sleep();
+        };
+        // SAFETY: the thread is armed, so its `Stepper` has not been dropped, and `sleep` only waits.
+        let on_stop = unsafe { stepping.on_stop.as_ref() };
+        on_stop(Stop::BeforeSleep);
+        sleep();
+        on_stop(Stop::AfterSleep);
+    }
+
     #[inline]
     pub(crate) fn disarm(&self) {
         IS_ARMED.with(|it| it.store(false, Relaxed));
@@ -264,6 +278,16 @@ mod tests {
             stops.map(|stop| stop.map(|(_, count)| count)),
             [Some(1), Some(2), None]
         );
+    }
+
+    #[test]
+    fn a_sleep_is_reported_only_if_the_stretch_lies_beyond_it() {
+        let sleep = |counter: &AtomicU32| Stepper::around_sleep(|| counter.store(7, Relaxed));
+        assert_eq!(
+            stop_of(1, Until::AfterUpdate(1), sleep),
+            Some((Stop::AfterSleep, 7))
+        );
+        assert_eq!(stop_of(0, Until::AfterUpdate(1), sleep), None);
     }
 
     #[test]
