@@ -202,6 +202,7 @@ fn describe_step(step: scenario::Step) -> String {
         Wait::Timeout(_) | Wait::LongTimeout => "timed ",
         Wait::Async(polling) if polling.cancel_after.is_some() => "cancelled ",
         Wait::Async(_) => "async ",
+        Wait::Unpolled => "unpolled ",
     };
     match step {
         Push(_) => format!("{manner}push"),

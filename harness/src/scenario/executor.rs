@@ -2,7 +2,7 @@
 //!
 //! Each thread is one task, so the executor is a loop that polls and parks. It treats a future as
 //! badly as a real executor or a `select!` may: it polls without a wake-up, changes the waker, and
-//! drops the future when it has just been woken.
+//! drops the future before its first poll or when it has just been woken.
 
 use std::pin::Pin;
 use std::sync::Arc;
@@ -46,6 +46,10 @@ pub(crate) fn transfer<In, Out>(
             let mut answer = None;
             declared(&calls.future)(handle, input, &mut |future| answer = run(future, polling));
             answer?
+        }
+        Wait::Unpolled => {
+            declared(&calls.future)(handle, input, &mut |_| Stepper::note_entry());
+            return None;
         }
     })
 }

@@ -67,6 +67,8 @@ pub(crate) enum Wait {
     /// A timed call whose limit is never reached. It shows a wake-up that a short limit would hide.
     LongTimeout,
     Async(Polling),
+    /// An async call whose future is dropped before its first poll.
+    Unpolled,
 }
 
 /// How an async call's future is treated.
@@ -103,7 +105,7 @@ impl Wait {
     /// Whether the call returns only once it has succeeded or the queue is closed.
     pub(crate) fn is_unlimited(self) -> bool {
         match self {
-            Self::No | Self::Timeout(_) => false,
+            Self::No | Self::Timeout(_) | Self::Unpolled => false,
             Self::Block | Self::LongTimeout => true,
             Self::Async(polling) => polling.cancel_after.is_none(),
         }
@@ -211,7 +213,8 @@ impl Scenario {
     }
 
     pub(crate) fn waits(&self) -> bool {
-        self.steps().any(|step| step.wait() != Wait::No)
+        self.steps()
+            .any(|step| !matches!(step.wait(), Wait::No | Wait::Unpolled))
     }
 
     pub(crate) fn closes(&self) -> bool {

@@ -10,6 +10,8 @@ use crate::subject::{Query, Transfer};
 /// Limits in microseconds. They are about as long as a wake-up takes, so that the two race.
 const TIMEOUTS: [u16; 6] = [0, 1, 5, 20, 60, 150];
 const CANCEL_DELAYS: [u16; 6] = [0, 0, 5, 40, 150, 150];
+/// One scenario in so many drops futures unpolled. A fault there needs no race to show.
+const UNPOLLED_ONE_IN: u8 = 12;
 const LARGEST_BATCHES: [u8; 4] = [0, 0, 3, 8];
 
 /// A kind of push or pop. The details of each call are drawn when its step is.
@@ -21,6 +23,7 @@ enum Manner {
     LongTimeout,
     Awaited,
     Cancelled,
+    Unpolled,
 }
 
 /// The calls of one scenario.
@@ -181,6 +184,12 @@ fn manners<In, Out>(
             manners.push(goes_on);
         }
     }
+    // A leaked item would count as inside, and leave a pop waiting for it that nobody serves. So
+    // this goes with calls that do not wait, if there are any.
+    let suits_unpolled = !waits || calls.immediate.is_none();
+    if calls.future.is_some() && may_cancel && suits_unpolled && rng.u8(..UNPOLLED_ONE_IN) == 0 {
+        manners.push(Manner::Unpolled);
+    }
     manners
 }
 
@@ -191,6 +200,7 @@ impl Manner {
             Self::Blocking => Wait::Block,
             Self::ShortTimeout => Wait::Timeout(pick(&TIMEOUTS, rng)),
             Self::LongTimeout => Wait::LongTimeout,
+            Self::Unpolled => Wait::Unpolled,
             Self::Awaited | Self::Cancelled => Wait::Async(Polling {
                 spurious_polls: pick(&[0, 0, 1, 2], rng),
                 changes_waker: rng.bool(),

@@ -76,8 +76,8 @@ fn everything_declared_is_used_and_no_thread_can_wait_for_itself() {
     let kinds: HashSet<_> = steps()
         .map(|it| (discriminant(&it), discriminant(&it.wait())))
         .collect();
-    // Two pushes, four pops, a length, cloning, dropping a clone, leaving and closing.
-    assert_eq!(kinds.len(), 11);
+    // Two pushes, five pops, a length, cloning, dropping a clone, leaving and closing.
+    assert_eq!(kinds.len(), 12);
     assert!(scenarios.iter().any(|it| it.capacity == 0));
     for scenario in scenarios.iter().filter(|it| it.waits()) {
         assert!(

@@ -1,7 +1,9 @@
 //! Hunts in small channels and rings. Each specimen in `queues` adds a test of one finding.
 
 use std::collections::VecDeque;
+use std::pin::Pin;
 use std::sync::{Arc, Condvar, Mutex};
+use std::task::{Context, Poll};
 use std::{mem, thread};
 
 use fifolab_check::{Options, check, format};
@@ -129,6 +131,46 @@ fn items_that_are_dropped_late_are_no_leak() {
     });
     let report = briefly(deferring).run();
     assert!(report.holds(), "{report}");
+}
+
+/// A queue whose push is a future that owns its item. If it `LEAKS`, it has no destructor for it.
+fn sending<const LEAKS: bool>() -> Subject {
+    type Items = Arc<Mutex<VecDeque<Tracked>>>;
+    struct Sending<'a, const LEAKS: bool>(&'a Items, Option<Tracked>);
+
+    impl<const LEAKS: bool> Future for Sending<'_, LEAKS> {
+        type Output = ();
+
+        fn poll(mut self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
+            self.0.lock().unwrap().extend(self.1.take());
+            Poll::Ready(())
+        }
+    }
+
+    impl<const LEAKS: bool> Drop for Sending<'_, LEAKS> {
+        fn drop(&mut self) {
+            if LEAKS {
+                mem::forget(self.1.take());
+            }
+        }
+    }
+
+    fn send<const LEAKS: bool>(items: &mut Items, item: Tracked) -> Sending<'_, LEAKS> {
+        Sending(items, Some(item))
+    }
+
+    let about = About::new("sending", Capacities::Unbounded);
+    let adapter = Adapter::new(about, |shape| shape.share(Mutex::default()))
+        .push_async(send::<LEAKS>)
+        .try_pop(|items: &mut Items| items.lock().unwrap().pop_front());
+    Subject::unmeasured(adapter)
+}
+
+#[test]
+fn a_future_that_is_never_polled_must_still_drop_its_item() {
+    briefly(sending::<false>()).assert_holds();
+    let found = finding(Stress::new(sending::<true>())).finding;
+    assert_eq!(found.defect, Defect::Leak, "{found:?}");
 }
 
 /// A ring of integers that only overwrites. If `drops_newest`, it drops the wrong end.

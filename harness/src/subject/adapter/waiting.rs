@@ -57,6 +57,9 @@ impl<P: Send + 'static, C: Send + 'static, T: Payload, Push, Pop> Adapter<P, C, 
     ///
     /// No runtime is present. The future is polled without being woken, polled with a new waker,
     /// and dropped at any poll. The item of a dropped future may go in or be dropped.
+    ///
+    /// An async closure makes the queue's future only when it is first polled. To have that future
+    /// dropped before any poll too, pass a plain `fn` that returns it.
     pub fn push_async<R: Awaited<()>>(
         mut self,
         push: impl AsyncFn(&mut P, T) -> R + Send + Sync + 'static,
