@@ -249,7 +249,11 @@ impl Runtime {
     #[inline]
     fn interrupt_program<R>(work: impl FnOnce(&Self) -> R) -> Option<R> {
         let Current { runtime, slot, .. } = CURRENT.get();
-        // SAFETY: both pointers are null, or were set by this fiber while its runtime runs it.
+        // The timer's signal can come while a new fiber has stored only one of the two.
+        if slot.is_null() {
+            return None;
+        }
+        // SAFETY: each pointer is null, or was set by this fiber while its runtime runs it.
         unsafe {
             let runtime = runtime.as_ref()?;
             // Volatile, because the compiler does not know that `malloc` reads this.
@@ -333,4 +337,18 @@ fn on_interruption(interruption: Interruption) {
             }
         }
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fiber_that_has_not_stored_its_slot_yet_is_not_interrupted() {
+        CURRENT.set(Current {
+            runtime: std::ptr::dangling(),
+            ..CURRENT.get()
+        });
+        assert_eq!(Runtime::interrupt_program(|_| ()), None);
+    }
 }
