@@ -13,9 +13,6 @@ use crate::schedule::{Bounded, Pct, Schedule, Strategy};
 use crate::thread::{MAIN, MAX_THREADS};
 use crate::trace::{Symbols, Trace};
 
-/// The clock is read once in this many executions.
-const CLOCK_PERIOD: u64 = 16;
-
 /// The most executions that are spent on shortening a schedule.
 const MOST_SHRINKING_RUNS: usize = 400;
 
@@ -242,7 +239,7 @@ impl Explorer {
                     })?;
                     break;
                 }
-                if executions % CLOCK_PERIOD == 0 && is_late() {
+                if is_late() {
                     break;
                 }
             }
