@@ -29,6 +29,20 @@ pub(crate) fn pop<F: Fn(&mut C) -> R, C, R>(pop: &F, consumer: &mut C) -> R {
     resolved_late::<fn(&F, &mut C) -> R>(site)(pop, consumer)
 }
 
+/// Makes sure that the calls in the caller's loops are inlined too. It goes before those loops.
+///
+/// LLVM returns to a function to inline more only if it sees that a call through a pointer has become
+/// a direct one. It can lose sight of those in a loop that it has rewritten, but not of this one.
+#[cfg(feature = "measure")]
+#[inline(always)]
+pub(crate) fn inline_those_that_follow() {
+    #[inline(always)]
+    fn nothing() {
+        std::hint::black_box(());
+    }
+    resolved_late::<fn()>(nothing)();
+}
+
 /// Returns `function`, in a way that only LLVM's main inlining pass sees through.
 ///
 /// Earlier passes expand every direct call of an `#[inline(always)]` function, which would copy a

@@ -139,11 +139,13 @@ trait CompiledLoops<T: Item>: Queue<T> + Sized {
         handles: &mut Handles<Self, T>,
         pacer: &mut Pacer,
     ) {
+        call_site::inline_those_that_follow();
         hot_loop::flat_out::<PUSHES, POPS, _>(handles, pacer, Handles::pusher(), Handles::popper());
     }
 
     #[inline(never)]
     fn singly(handles: &mut Handles<Self, T>, pacer: &mut Pacer) {
+        call_site::inline_those_that_follow();
         hot_loop::run(handles, pacer, Handles::pusher(), Handles::popper());
     }
 
