@@ -25,10 +25,10 @@ const ENDS_KEPT: usize = 2;
 /// near the start.
 const REACH: usize = 3;
 
-/// How many items before an end a scenario starts, and how many are inside by then. Most scenarios
-/// have only one or two calls a thread, so most start at the very end and with nothing in the way.
-const DISTANCES: [usize; 8] = [0, 0, 0, 0, 1, 1, 2, REACH];
-const PREFILLS: [usize; 8] = [0, 0, 0, 0, 1, 1, 2, REACH];
+/// Two counts are drawn from this: how many items before an end a scenario starts, and how many are
+/// inside by then. Zero is the likeliest, because most threads make only one or two calls and would
+/// not reach the end from further off.
+const FEW_ITEMS: [usize; 8] = [0, 0, 0, 0, 1, 1, 2, REACH];
 
 /// One scenario in this many starts near an end.
 const ODDS: u8 = 4;
@@ -104,9 +104,9 @@ impl BlockEnds {
         if count == 0 || scenario.capacity == 0 || rng.u8(..ODDS) != 0 {
             return;
         }
-        let (chosen, distance) = (rng.usize(..count), pick(&DISTANCES, rng));
+        let (chosen, distance) = (rng.usize(..count), pick(&FEW_ITEMS, rng));
         (scenario.advance, scenario.prefill) = match self.passing.get(chosen) {
-            Some(end) => (end - distance, pick(&PREFILLS, rng).min(scenario.capacity)),
+            Some(end) => (end - distance, pick(&FEW_ITEMS, rng).min(scenario.capacity)),
             None => (0, self.filling[chosen - self.passing.len()] - distance),
         };
     }
