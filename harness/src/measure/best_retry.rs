@@ -11,7 +11,7 @@ use crate::scenario::timed::Retry;
 
 /// With fewer passes, their scatter says too little.
 pub(super) const FEWEST_PASSES: usize = 3;
-/// A search that must be [settled](RetrySearch::settle) before the measuring begins gets this many.
+/// The most passes for a search that must be [settled](RetrySearch::settle) during the warm-up.
 pub(super) const ENOUGH_PASSES: usize = 10;
 /// Before this many passes, a way drops out only if another is surely `CLEAR_GAIN` times as good.
 const MANY_PASSES: usize = 50;

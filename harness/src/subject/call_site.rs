@@ -29,10 +29,11 @@ pub(crate) fn pop<F: Fn(&mut C) -> R, C, R>(pop: &F, consumer: &mut C) -> R {
     resolved_late::<fn(&F, &mut C) -> R>(site)(pop, consumer)
 }
 
-/// Makes sure that the calls in the caller's loops are inlined too. It goes before those loops.
+/// Call this before a loop that uses [`push`] or [`pop`], so that they are sure to be inlined.
 ///
-/// LLVM returns to a function to inline more only if it sees that a call through a pointer has become
-/// a direct one. It can lose sight of those in a loop that it has rewritten, but not of this one.
+/// LLVM runs its inliner on a function again when it notices that a call through a pointer has become
+/// a direct call. It can miss that inside a loop that it has rewritten. So this adds one such call
+/// outside the loop, to a function that does nothing.
 #[cfg(feature = "measure")]
 #[inline(always)]
 pub(crate) fn inline_those_that_follow() {

@@ -184,8 +184,9 @@ fn manners<In, Out>(
             manners.push(goes_on);
         }
     }
-    // A leaked item would count as inside, and leave a pop waiting for it that nobody serves. So
-    // this goes with calls that do not wait, if there are any.
+    // If an unpolled push leaks its item, the harness still counts that item as in the queue, and a
+    // pop could wait for it for ever. So unpolled futures go in scenarios where nothing waits,
+    // unless this side has only calls that wait.
     let suits_unpolled = !waits || calls.immediate.is_none();
     if calls.future.is_some() && may_cancel && suits_unpolled && rng.u8(..UNPOLLED_ONE_IN) == 0 {
         manners.push(Manner::Unpolled);

@@ -116,7 +116,8 @@ impl<Q: Queue<T>, T: Item> Handles<Q, T> {
         Some(1)
     }
 
-    // A method that is passed by name gets a wrapper, which lacks its `#[inline(always)]`.
+    // These two wrap the methods above in closures. If a method were passed by name, the compiler
+    // would wrap it in a function without `#[inline(always)]`, and the queue would stay out of line.
     fn pusher() -> impl Fn(&mut Self, u64) -> Option<u64> {
         #[inline(always)]
         |handles, id| handles.push_one(id)
